@@ -70,6 +70,7 @@ html_theme = "furo"
 html_title = f"abclab {release}"
 html_static_path = ["theme/static"]
 html_css_files = ["manual.css"]
+html_search_scorer = str(Path(__file__).parent / "theme/scorer.js")
 html_copy_source = False
 copybutton_exclude = ".gp, .go"
 
