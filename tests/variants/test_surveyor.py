@@ -5,6 +5,7 @@ import tracemalloc
 import numpy as np
 import pytest
 import scipy.optimize
+from platforms import pinned_on_linux
 from scipy.optimize import LinearConstraint, NonlinearConstraint
 
 import abclab
@@ -84,6 +85,7 @@ def test_rotated_rastrigin_is_solved_and_only_with_the_survey():
         assert abclab.minimize(p, rng=seed, surveys=False).fun > 0.9
 
 
+@pinned_on_linux
 def test_a_seed_makes_the_run_that_it_made_in_release_1_1():
     free = abclab.minimize(
         abclab.problem("rosenbrock", 10), method="surveyor", max_evals=3000, rng=0
