@@ -29,6 +29,7 @@ def pytest_configure(config):
     config.add_cleanup(scratch.cleanup)
     config.add_cleanup(patch.undo)
     config.stash[SCRATCH] = Path(scratch.name)
+    patch.setenv("MPLBACKEND", "agg")  # On a desktop, Matplotlib would open a window per figure.
     cache = os.environ.get("ABCLAB_CACHE") or Path(scratch.name, "cache")
     patch.setenv(
         "ABCLAB_CACHE", cache if cache == "off" else str(Path(cache).expanduser().resolve())

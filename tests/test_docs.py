@@ -3,6 +3,7 @@
 import doctest
 import importlib
 import inspect
+import os
 import re
 import shutil
 import subprocess
@@ -49,7 +50,7 @@ def test_examples_run_and_print_what_is_shown(page, tmp_path, monkeypatch, capsy
         assert all(lines in printed for lines in shown.split("...\n"))
 
 
-@pytest.mark.skipif(not shutil.which("make"), reason="needs make")
+@pytest.mark.skipif(os.name == "nt" or not shutil.which("make"), reason="needs a POSIX make")
 def test_make_example_hands_python_the_example_of_the_readme():
     # -o takes the installation as done, and cat stands in for Python.
     command = ["make", "-s", "-o", ".venv/has-core", "example", "PY=cat"]

@@ -59,9 +59,8 @@ def test_a_good_x0_does_not_mislead_it(method):
     assert (later_points([0] * 4) == later_points([5] * 4)).all()
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 def test_ctrl_c(method):
-    timer = threading.Timer(0.1, os.kill, (os.getpid(), signal.SIGINT))
+    timer = threading.Timer(0.1, signal.raise_signal, [signal.SIGINT])
 
     def alarming(x):
         if timer.ident is None:
