@@ -28,7 +28,7 @@ jobs:
       - name: Run every check
         if: runner.os == 'Linux'
         run: .ci/run
-      # Lint and types need checking only once, and Windows has no make.
+      # Lint and types need checking only once, and the Makefile is not written for Windows.
       - name: Install
         if: runner.os != 'Linux'
         run: python -m pip install -c constraints.txt -e ".[test]"

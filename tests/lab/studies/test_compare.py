@@ -331,7 +331,6 @@ def test_ctrl_c_before_any_run_has_finished():
     assert caught.value.result.runs.empty
 
 
-@pytest.mark.skipif(os.name == "nt", reason="It hung under Wine, for a cause that is not known.")
 def test_a_dask_cluster_gives_the_same_results_though_a_worker_is_killed(mixed, tmp_path):
     distributed = pytest.importorskip("distributed")
     here, marker = os.getpid(), tmp_path / "killed"
