@@ -209,7 +209,8 @@ def test_an_edit_changes_the_fingerprints_of_what_depends_on_it(tmp_path):
     code = f"from {code_digest.__module__} import *; "
     code += f"print(*(code_digest('abclab.' + name) for name in {modules}))"
     edits = [
-        ("variants/abc.py", "# A comment", []),
+        ("variants/abc.py", "ONE = 1", ["variants.abc"]),
+        ("lab/stats.py", "ONE = 1", []),
         ("variants/abc_best.py", "ONE = 1", ["variants.abc_best"]),
         ("rivals/swarm.py", "ONE = 1", ["rivals.sade"]),
         ("../data/suites/problems.toml", "[g14]", ["functions.unimodal"]),

@@ -120,7 +120,7 @@ class Compiled(CPUDispatcher):
         machine = self.targetctx.codegen().magic_tuple(), sys.version, numba.__version__
         key = (home, self.py_func.__qualname__, self.targetoptions, str(self.signature), machine)
         with suppress(RuntimeError):  # No folder is writable: compile in every process.
-            self._cache = DiskCache(self.py_func, f"{key}{code_digest(home, True)}", self.draft)
+            self._cache = DiskCache(self.py_func, f"{key}{code_digest(home)}", self.draft)
 
     def _twin(self, **options: Any) -> "Compiled":
         twin = Compiled(self.py_func, self.home, False, **self.targetoptions | options)

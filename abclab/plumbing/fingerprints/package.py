@@ -4,7 +4,6 @@ A module's fingerprint covers the code that all modules share, and its own folde
 alone, so its fingerprint covers only its own file.
 """
 
-import ast
 import hashlib
 import os
 import uuid
@@ -14,20 +13,10 @@ from abclab.plumbing.paths import PACKAGE, ROOT
 
 _AT_IMPORT = {path: path.stat().st_mtime_ns for path in PACKAGE.rglob("*.py")}
 _SHARED = ("plumbing", "hive")
-_DOCUMENTED = (ast.Module, ast.FunctionDef, ast.ClassDef)
-
-
-def _without_prose(text: str) -> str:
-    """Return code without its docstrings, comments and layout."""
-    tree = ast.parse(text)
-    for scope in [tree, *tree.body]:
-        if isinstance(scope, _DOCUMENTED) and ast.get_docstring(scope, clean=False):
-            del scope.body[0]
-    return ast.dump(tree)
 
 
 @cache
-def _hash(place: str, prose: bool) -> str:
+def _hash(place: str) -> str:
     """Hash the source files of a folder or a module of the package."""
     starts = f"{PACKAGE / place}{os.sep}", f"{PACKAGE / place}.py"
     texts = []
@@ -35,8 +24,7 @@ def _hash(place: str, prose: bool) -> str:
         # After an edit or an upgrade, this process may hold either version, so it shares nothing.
         if not path.exists() or path.stat().st_mtime_ns != _AT_IMPORT[path]:
             return uuid.uuid4().hex
-        text = path.read_text(encoding="utf-8")
-        texts.append(text if prose else _without_prose(text))
+        texts.append(path.read_text(encoding="utf-8"))
     if not texts:
         raise ModuleNotFoundError(f"abclab has no code in {place!r}: install it again.")
     return hashlib.sha256(repr(texts).encode()).hexdigest()
@@ -49,9 +37,9 @@ def _data_hash() -> str:
     return hashlib.sha256(b"".join(f.read_bytes() for f in files if f.suffix != ".md")).hexdigest()
 
 
-def code_digest(module: str, prose: bool = False) -> str:
-    """Hash the code on which a module depends. With `prose`, which is quicker, comments count."""
+def code_digest(module: str) -> str:
+    """Hash the code on which a module depends."""
     _, folder, *inner = module.split(".")
     own = f"{folder}/{inner[0]}" if folder == "variants" else folder
-    data = _data_hash() if folder == "functions" and not prose else ""
-    return "".join(_hash(place, prose) for place in (*_SHARED, own)) + data
+    data = _data_hash() if folder == "functions" else ""
+    return "".join(_hash(place) for place in (*_SHARED, own)) + data
