@@ -8,7 +8,7 @@ import os
 import sqlite3
 import zlib
 from collections.abc import Iterable
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
@@ -18,8 +18,9 @@ from abclab.plumbing.checks import warn
 from abclab.plumbing.paths import ROOT, expanded
 from abclab.solve.run import Outcome
 
-_FILE = "runs-1.sqlite"
+_FILE = "runs-2.sqlite"
 MAX_BYTES = 1_000_000_000  # Beyond this, the oldest runs go.
+_OLDEST = "SELECT rowid FROM runs ORDER BY rowid LIMIT 1 + (SELECT count(*) / 10 FROM runs)"
 
 
 def _pack(outcome: Outcome) -> bytes:
@@ -54,25 +55,9 @@ def _connect(folder: Path) -> sqlite3.Connection:
         folder.mkdir(parents=True)
         (folder / ".gitignore").write_bytes(b"*\n")
     database = sqlite3.connect(folder / _FILE, timeout=60)
-    database.execute("PRAGMA synchronous = NORMAL")
+    database.executescript("PRAGMA synchronous = NORMAL; PRAGMA auto_vacuum = FULL")
     database.execute("CREATE TABLE IF NOT EXISTS runs (key PRIMARY KEY, outcome)")
     return database
-
-
-def _trim(database: sqlite3.Connection) -> None:
-    """Once the file outgrows its size, drop the oldest runs and give their space back."""
-    query = "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
-    (size,) = database.execute(query).fetchone()
-    if size <= MAX_BYTES:
-        return
-    # A quarter goes at once, as rewriting the file takes seconds.
-    rows = database.execute("SELECT rowid, length(outcome) FROM runs ORDER BY rowid").fetchall()
-    stored = np.cumsum([length for _, length in rows])
-    if rows:
-        last = np.searchsorted(stored, stored[-1] * (1 - 0.75 * MAX_BYTES / size))
-        with database:
-            database.execute("DELETE FROM runs WHERE rowid <= ?", rows[last][:1])
-    database.execute("VACUUM")
 
 
 class RunCache:
@@ -80,18 +65,16 @@ class RunCache:
 
     def __init__(self, cache: bool | str | os.PathLike[str]) -> None:
         self._folder = _folder(cache)
-        self._database: sqlite3.Connection | None = None
 
     def _execute(self, statement: str, rows: list[tuple[Any, ...]]) -> list[Any]:
         if self._folder is None or not rows:
             return []
         try:
-            if self._database is None:
-                self._database = _connect(self._folder)
-            with self._database:
-                found = [self._database.execute(statement, row).fetchone() for row in rows]
-            if self._database.total_changes:
-                _trim(self._database)
+            with closing(_connect(self._folder)) as database:
+                with database:
+                    found = [database.execute(statement, row).fetchone() for row in rows]
+                while database.total_changes and (self._folder / _FILE).stat().st_size > MAX_BYTES:
+                    database.executescript(f"DELETE FROM runs WHERE rowid IN ({_OLDEST})")
             return found
         except (OSError, sqlite3.Error) as error:
             mend = f"Delete {_FILE} there, or set ABCLAB_CACHE to another folder."
@@ -113,8 +96,3 @@ class RunCache:
         """Store (plan key, seed, outcome) triples, all or none."""
         rows = [(f"{key} {seed}", _pack(outcome)) for key, seed, outcome in runs if key]
         self._execute("INSERT OR REPLACE INTO runs VALUES (?, ?)", rows)
-
-    def close(self) -> None:
-        """Release the file."""
-        if self._database is not None:
-            self._database.close()

@@ -6,7 +6,6 @@ import os
 import platform
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import closing
 from importlib.metadata import version
 from itertools import product
 from numbers import Real
@@ -248,10 +247,8 @@ def compare(
         limits["floor"] = max(p._floor, _suite_floor(chosen))
         settings["problems"].append({"label": name} | _describe_problem(p) | limits)
 
-    store = RunCache(cache)
     try:
-        with closing(store):
-            fill(cells, store, workers, progress)
+        fill(cells, RunCache(cache), workers, progress)
         study = _study(cells, settings)
         fairness.check_alike(study.runs, settings, None)
     except KeyboardInterrupt:

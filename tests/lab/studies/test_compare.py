@@ -242,7 +242,7 @@ def test_every_difference_between_pure_functions_shows():
 def test_a_damaged_cache_warns_and_the_study_goes_on(tmp_path):
     study = compare(cache=tmp_path)
     next(tmp_path.glob("*.sqlite")).write_bytes(b"not a database" * 99)
-    with pytest.warns(UserWarning, match="Delete runs-1.sqlite"):
+    with pytest.warns(UserWarning, match="Delete runs-2.sqlite"):
         assert_same(study, compare(cache=tmp_path))
 
 
@@ -250,7 +250,7 @@ def test_the_cache_adds_one_file_to_a_users_folder(tmp_path, monkeypatch):
     for name in ("HOME", "USERPROFILE"):
         monkeypatch.setenv(name, str(tmp_path))
     compare(cache="~")
-    assert [path.name for path in tmp_path.iterdir()] == ["runs-1.sqlite"]
+    assert [path.name for path in tmp_path.iterdir()] == ["runs-2.sqlite"]
     monkeypatch.setenv("ABCLAB_CACHE", "~/new")
     compare(cache=True)
     assert (tmp_path / "new/.gitignore").read_text() == "*\n"
@@ -264,9 +264,8 @@ def test_a_full_cache_drops_its_oldest_runs(tmp_path, monkeypatch):
     cache, x = RunCache(tmp_path), np.random.default_rng(0).random(1000)  # 8 kB a run
     for seed in range(60):
         cache.write([("key", seed, Outcome(x, 0, 1, 1, True, 1, np.zeros(1, "i8,"), 0.0))])
-        assert (tmp_path / "runs-1.sqlite").stat().st_size <= 200_000
+        assert (tmp_path / "runs-2.sqlite").stat().st_size <= 200_000
     kept = list(cache.read("key", list(range(60))))
-    cache.close()
     assert len(kept) >= 15 and kept == list(range(60 - len(kept), 60))
 
 
@@ -304,7 +303,6 @@ def test_the_cache_survives_two_writers_that_are_killed(tmp_path):
         assert len(found) >= 80
         assert [outcome.value for outcome in found.values()] == [n // 40 for n in range(len(found))]
         assert len(found) % 40 == 0
-    cache.close()
 
 
 @pytest.mark.parametrize("workers", [1, 2])
