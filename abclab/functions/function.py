@@ -185,9 +185,8 @@ def plain(
 
     def define(func: Any) -> Function:
         formula = func if isinstance(func, Compiled) else compiled(func)
-        evaluate = (
-            _evaluate_constrained if "g" in formula.py_func.__annotations__ else evaluate_formula
-        )
+        takes_g = "g" in formula.py_func.__annotations__
+        evaluate = _evaluate_constrained if takes_g else evaluate_formula
 
         def make(rows: int, dim: int) -> Formula:
             objective = new(evaluate_row=evaluate, formula=formula)

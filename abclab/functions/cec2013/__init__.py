@@ -12,9 +12,11 @@ from abclab.functions.cec2013 import basic
 from abclab.functions.cec2013.suite import Suite, constants, evaluate_blend, evaluate_single
 from abclab.functions.function import Function
 from abclab.plumbing.arithmetic.blocks import padded
+from abclab.plumbing.compiler.jit import compiled
 from abclab.plumbing.paths import read_toml
 
 _TABLE = read_toml("cec2013/functions.toml")
+_BASICS = {name: compiled(getattr(basic, name)) for name in _TABLE["basics"]}
 
 
 def _function(
@@ -28,7 +30,7 @@ def _function(
         objective = Suite(evaluate_row=evaluate, bias=bias, **constants(dim))
         objective.allocate(rows, dim)
         objective.z, objective.s, objective.work, objective.v = padded(np.zeros((4, dim + 1)))
-        objective.basics = np.array([getattr(basic, part).address for part in parts], np.int64)
+        objective.basics = np.array([_BASICS[part].address for part in parts], np.int64)
         objective.rotated = np.array(rotated, np.int64)
         objective.shrink = np.array([part["shrink"] for part in facts])
         objective.height, objective.sigma = np.array([height, sigma], float)

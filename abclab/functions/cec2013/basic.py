@@ -1,4 +1,4 @@
-"""The suite's basic functions, without their biases.
+"""The suite's basic functions, without their biases. `__init__.py` compiles them.
 
 Each gets s, the offset from its optimum scaled to its own range, and a spare array u. Terms are
 stored first and summed afterwards, so that the loops vectorise. A long formula is split over
@@ -53,13 +53,11 @@ def _warp(objective: Suite, s: Floats, z: Floats, stretched: bool) -> None:
     turn(objective, M2, s, z)
 
 
-@compiled
 def sphere(objective: Suite, s: Floats, u: Floats) -> float:
     """Σ s_i²."""
     return _squares(objective, s)
 
 
-@compiled
 def elliptic(objective: Suite, s: Floats, z: Floats) -> float:
     """Σ (10⁶)^t_i z_i², where z = T_osz(M1 s)."""
     turn(objective, M1, s, z)
@@ -69,7 +67,6 @@ def elliptic(objective: Suite, s: Floats, z: Floats) -> float:
     return total(z, objective.dim)
 
 
-@compiled
 def bent_cigar(objective: Suite, s: Floats, z: Floats) -> float:
     """z_1² + 10⁶ Σ_(i>1) z_i², where z = M2 T_asy(M1 s)."""
     _warp(objective, s, z, False)
@@ -77,7 +74,6 @@ def bent_cigar(objective: Suite, s: Floats, z: Floats) -> float:
     return first * first + 1e6 * _squares(objective, z)
 
 
-@compiled
 def discus(objective: Suite, s: Floats, z: Floats) -> float:
     """10⁶ z_1² + Σ_(i>1) z_i², where z = T_osz(M1 s)."""
     turn(objective, M1, s, z)
@@ -85,7 +81,6 @@ def discus(objective: Suite, s: Floats, z: Floats) -> float:
     return (1e6 - 1) * z[0] * z[0] + _squares(objective, z)
 
 
-@compiled
 def different_powers(objective: Suite, s: Floats, z: Floats) -> float:
     """√Σ |z_i|^(2 + ⌊4 t_i⌋), where z = M1 s."""
     turn(objective, M1, s, z)
@@ -102,7 +97,6 @@ def _valley(x: float, following: float) -> float:
     return 100 * ((x + 1) ** 2 - (following + 1)) ** 2 + x * x
 
 
-@compiled
 def rosenbrock(objective: Suite, s: Floats, z: Floats) -> float:
     """Rosenbrock's function of M1 s + 1."""
     turn(objective, M1, s, z)
@@ -112,7 +106,6 @@ def rosenbrock(objective: Suite, s: Floats, z: Floats) -> float:
     return total(z, objective.dim - 1)
 
 
-@compiled
 def schaffer_f7(objective: Suite, s: Floats, z: Floats) -> float:
     """(Σ_(i<D) √r_i (1 + sin²(50 r_i^0.2)) / (D − 1))², where r_i² = z_i² + z_(i+1)²."""
     _warp(objective, s, z, True)
@@ -127,7 +120,6 @@ def schaffer_f7(objective: Suite, s: Floats, z: Floats) -> float:
     return (total(z, objective.dim - 1) / (objective.dim - 1)) ** 2
 
 
-@compiled
 def ackley(objective: Suite, s: Floats, z: Floats) -> float:
     """Ackley's function of M2 Λ^10 T_asy(M1 s)."""
     _warp(objective, s, z, True)
@@ -139,7 +131,6 @@ def ackley(objective: Suite, s: Floats, z: Floats) -> float:
     return math.e - 20 * exp(-0.2 * radius) - exp(total(s, objective.dim) / objective.dim) + 20
 
 
-@compiled
 def weierstrass(objective: Suite, s: Floats, z: Floats) -> float:
     """Σ_i Σ_(k=0..20) 0.5^k 2 sin²(3^k π z_i), which is Weierstrass's sum without cancellation."""
     _warp(objective, s, z, True)
@@ -158,7 +149,6 @@ def weierstrass(objective: Suite, s: Floats, z: Floats) -> float:
     return total(z, objective.dim)
 
 
-@compiled
 def griewank(objective: Suite, s: Floats, z: Floats) -> float:
     """Griewank's function of Λ^100 M1 s."""
     turn(objective, M1, s, z)
@@ -183,14 +173,12 @@ def _rastrigin(objective: Suite, u: Floats, spare: Floats) -> float:
     return _squares(objective, u) + _ripples(objective, u)
 
 
-@compiled
 def rastrigin(objective: Suite, s: Floats, u: Floats) -> float:
     """Rastrigin's function, from u = M1 s."""
     turn(objective, M1, s, u)
     return _rastrigin(objective, u, s)
 
 
-@compiled
 def step_rastrigin(objective: Suite, s: Floats, u: Floats) -> float:
     """Rastrigin's function, from u = M1 s rounded to halves where |u_i| > 0.5."""
     turn(objective, M1, s, u)
@@ -199,7 +187,6 @@ def step_rastrigin(objective: Suite, s: Floats, u: Floats) -> float:
     return _rastrigin(objective, u, s)
 
 
-@compiled
 def schwefel(objective: Suite, s: Floats, z: Floats) -> float:
     """Schwefel's function of Λ^10 M1 s + 420.97, folded back and penalised beyond ±500."""
     turn(objective, M1, s, z)
@@ -222,7 +209,6 @@ def _turn_twice(objective: Suite, s: Floats, spare: Floats) -> None:
     turn(objective, M2, spare, s)
 
 
-@compiled
 def katsuura(objective: Suite, z: Floats, u: Floats) -> float:
     """10/D² (Π (1 + i Σ_(k=1..32) |2^k z_i − round(2^k z_i)| / 2^k)^(10/D^1.2) − 1)."""
     _turn_twice(objective, z, u)
@@ -238,7 +224,6 @@ def katsuura(objective: Suite, z: Floats, u: Floats) -> float:
     return 10 / dim**2 * (exp(10 * exp(-1.2 * log(dim)) * total(z, dim)) - 1)
 
 
-@compiled
 def lunacek(objective: Suite, s: Floats, u: Floats) -> float:
     """Lunacek's two funnels in s, mirrored where the optimum is negative, with ripples."""
     depth = 1 - 1 / (2 * math.sqrt(objective.dim + 20) - 8.2)
@@ -251,7 +236,6 @@ def lunacek(objective: Suite, s: Floats, u: Floats) -> float:
     return funnel + _ripples(objective, s)
 
 
-@compiled
 def griewank_rosenbrock(objective: Suite, s: Floats, u: Floats) -> float:
     """Griewank's function of each of Rosenbrock's terms in s + 1, on a ring."""
     _roll(objective, s, objective.v)
@@ -261,7 +245,6 @@ def griewank_rosenbrock(objective: Suite, s: Floats, u: Floats) -> float:
     return total(s, objective.dim)
 
 
-@compiled
 def schaffer_f6(objective: Suite, s: Floats, z: Floats) -> float:
     """Σ 0.5 + (sin² r_i − 0.5) / (1 + 0.001 r_i²)², where r_i² = z_i² + z_(i+1)² on a ring."""
     _warp(objective, s, z, False)

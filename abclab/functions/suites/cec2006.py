@@ -2,21 +2,19 @@
 
 Each writes its equalities into `g` first, then its inequalities. The best points of those with
 equalities use up the report's tolerance of 1e-4. data/suites/problems.toml has the bounds.
+g02 is Keane's bump, which is among the papers' functions.
 """
 
 import math
 from dataclasses import replace
-from functools import partial
 
 from abclab.functions.function import FACTS, TWO_PI, fixed
 from abclab.functions.off_centre import keane_bump
 from abclab.plumbing.compiler.jit import Floats
 
-_SOURCE = "Liang et al., the CEC 2006 competition's report"
-_problem = partial(fixed, source=_SOURCE, precision=1e-10)
+_SHARED = {"source": "Liang et al., the CEC 2006 competition's report", "precision": 1e-10}
 
 
-@_problem
 def g01(x: Floats, g: Floats) -> float:
     """A concave quadratic, with nine linear inequalities."""
     x1, x2, x3, x4, x5, x6, x7, x8, x9, x10, x11, x12, x13 = x
@@ -29,18 +27,6 @@ def g01(x: Floats, g: Floats) -> float:
     return 5 * concave - (x5 + x6 + x7 + x8 + x9 + x10 + x11 + x12 + x13)
 
 
-g02 = replace(
-    keane_bump,
-    summary="Keane's bump in 20 variables, with two inequalities.",
-    dims=(20,),
-    movable=False,
-    precision=1e-10,
-    source=_SOURCE,
-    **FACTS["g02"],
-)
-
-
-@_problem
 def g03(x: Floats, g: Floats) -> float:
     """The greatest product of coordinates on a sphere."""
     product, squares = 1.0, 0.0
@@ -51,7 +37,6 @@ def g03(x: Floats, g: Floats) -> float:
     return -1e5 * product
 
 
-@_problem
 def g04(x: Floats, g: Floats) -> float:
     """A quadratic, with three quadratic expressions held within ranges."""
     x1, x2, x3, x4, x5 = x
@@ -64,7 +49,6 @@ def g04(x: Floats, g: Floats) -> float:
     return 5.3578547 * x3**2 + 0.8356891 * x1 * x5 + 37.293239 * x1 - 40792.141
 
 
-@_problem
 def g05(x: Floats, g: Floats) -> float:
     """A cubic, with three trigonometric equalities and two linear inequalities."""
     x1, x2, x3, x4 = x
@@ -75,7 +59,6 @@ def g05(x: Floats, g: Floats) -> float:
     return 3 * x1 + 1e-6 * x1**3 + 2 * x2 + 2e-6 / 3 * x2**3
 
 
-@_problem
 def g06(x: Floats, g: Floats) -> float:
     """A cubic, on a thin crescent between two circles."""
     x1, x2 = x
@@ -84,7 +67,6 @@ def g06(x: Floats, g: Floats) -> float:
     return (x1 - 10) ** 3 + (x2 - 20) ** 3
 
 
-@_problem
 def g07(x: Floats, g: Floats) -> float:
     """A quadratic, with three linear and five quadratic inequalities."""
     x1, x2, x3, x4, x5, x6, x7, x8, x9, x10 = x
@@ -101,7 +83,6 @@ def g07(x: Floats, g: Floats) -> float:
     return f + 2 * (x9 - 10) ** 2 + (x10 - 7) ** 2 + 45
 
 
-@_problem
 def g08(x: Floats, g: Floats) -> float:
     """A field of peaks, between two parabolas."""
     x1, x2 = x
@@ -109,7 +90,6 @@ def g08(x: Floats, g: Floats) -> float:
     return -(math.sin(TWO_PI * x1) ** 3) * math.sin(TWO_PI * x2) / (x1**3 * (x1 + x2))
 
 
-@_problem
 def g09(x: Floats, g: Floats) -> float:
     """A polynomial of degree six, with four polynomial inequalities."""
     x1, x2, x3, x4, x5, x6, x7 = x
@@ -121,7 +101,6 @@ def g09(x: Floats, g: Floats) -> float:
     return f + 7 * x6**2 + x7**4 - 4 * x6 * x7 - 10 * x6 - 8 * x7
 
 
-@_problem
 def g10(x: Floats, g: Floats) -> float:
     """A linear cost, with three linear and three bilinear inequalities, all active."""
     x1, x2, x3, x4, x5, x6, x7, x8 = x
@@ -134,7 +113,6 @@ def g10(x: Floats, g: Floats) -> float:
     return x1 + x2 + x3
 
 
-@_problem
 def g11(x: Floats, g: Floats) -> float:
     """The nearest point on a parabola."""
     x1, x2 = x
@@ -142,7 +120,6 @@ def g11(x: Floats, g: Floats) -> float:
     return x1**2 + (x2 - 1) ** 2
 
 
-@_problem
 def g12(x: Floats, g: Floats) -> float:
     """A quadratic, within any of 729 small balls."""
     to_ball, to_centre = 0.0, 0.0
@@ -153,7 +130,6 @@ def g12(x: Floats, g: Floats) -> float:
     return (to_centre - 100) / 100
 
 
-@_problem
 def g13(x: Floats, g: Floats) -> float:
     """The exponential of a product, with three polynomial equalities."""
     x1, x2, x3, x4, x5 = x
@@ -163,4 +139,7 @@ def g13(x: Floats, g: Floats) -> float:
     return math.exp(x1 * x2 * x3 * x4 * x5)
 
 
-SUITE = {name: globals()[name] for name in (f"g{number:02}" for number in range(1, 14))}
+SUITE = {"g01": fixed(g01, **_SHARED)}
+SUITE["g02"] = replace(keane_bump, dims=(20,), movable=False, **FACTS["g02"] | _SHARED)
+for _formula in (g03, g04, g05, g06, g07, g08, g09, g10, g11, g12, g13):
+    SUITE[_formula.__name__] = fixed(_formula, **_SHARED)

@@ -5,7 +5,6 @@ is proven to be the optimum. data/suites/problems.toml has them, and the bounds.
 """
 
 import math
-from functools import partial
 from math import pi
 from typing import Any
 
@@ -16,10 +15,7 @@ from abclab.functions.suites.nist import Fit
 from abclab.plumbing.compiler.jit import Floats
 from abclab.plumbing.paths import ROOT
 
-_design = partial(fixed, kind="design", precision=1e-12)
 
-
-@_design
 def pressure_vessel(x: Floats, g: Floats) -> float:
     """The cost of a tank, by its shell's and heads' sixteenths of an inch, radius and length."""
     shell, head, radius, length = x[0] / 16, x[1] / 16, x[2], x[3]
@@ -30,7 +26,6 @@ def pressure_vessel(x: Floats, g: Floats) -> float:
     return material + shell**2 * (3.1661 * length + 19.84 * radius)
 
 
-@_design
 def welded_beam(x: Floats, g: Floats) -> float:
     """The cost of a beam, by its weld's thickness and length, and its height and breadth."""
     weld, seam, height, breadth = x
@@ -49,7 +44,6 @@ def welded_beam(x: Floats, g: Floats) -> float:
     return 1.10471 * weld**2 * seam + bar
 
 
-@_design
 def spring(x: Floats, g: Floats) -> float:
     """The weight of a spring, by its wire's diameter, its coil's diameter and its turns."""
     wire, coil, turns = x
@@ -61,7 +55,6 @@ def spring(x: Floats, g: Floats) -> float:
     return (turns + 2) * coil * wire**2
 
 
-@_design
 def speed_reducer(x: Floats, g: Floats) -> float:
     """The weight of a gearbox, by face width, module, teeth, and two shafts' lengths and widths."""
     face, module, teeth, l1, l2, d1, d2 = x
@@ -85,7 +78,6 @@ def _measured(**fields: Any) -> Fit:
     return Fit(**fields, x=table[:, 0].copy(), y=table[:, 1].copy())
 
 
-@partial(fixed, kind="fit", precision=1e-12, new=_measured)
 def solar_cell(objective: Fit, x: Floats) -> float:
     """A single diode's root mean square error, by I_ph, I_0 in µA, R_s, R_sh and ideality."""
     light, saturation, series, shunt, ideality = x
@@ -97,5 +89,6 @@ def solar_cell(objective: Fit, x: Floats) -> float:
     return math.sqrt(squares / len(current))
 
 
-_NAMES = ("pressure_vessel", "welded_beam", "spring", "speed_reducer", "solar_cell")
-SUITE = {name: globals()[name] for name in _NAMES}
+_DESIGNS = pressure_vessel, welded_beam, spring, speed_reducer
+SUITE = {design.__name__: fixed(design, kind="design", precision=1e-12) for design in _DESIGNS}
+SUITE["solar_cell"] = fixed(solar_cell, kind="fit", precision=1e-12, new=_measured)
