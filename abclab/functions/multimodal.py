@@ -49,7 +49,6 @@ def griewank(x: float, w: float) -> Pair:
 @termwise(
     bounds=(-32, 32),
     scale=20,
-    reduce=(SUM, SUM),
     close=lambda squares, cosines, dim: (
         -20 * math.exp(-0.2 * math.sqrt(squares / dim)) - math.exp(cosines / dim) + 20 + math.e
     ),
@@ -67,13 +66,7 @@ def _penalty(x: float, a: float) -> float:
     return 100 * max(abs(x) - a, 0.0) ** 4
 
 
-@termwise(
-    bounds=(-50, 50),
-    minimiser=-1.0,
-    w=lambda i, dim: i < dim,
-    reduce=(SUM, SUM),
-    close=lambda total, penalty, dim: pi / dim * total + penalty,
-)
+@termwise(bounds=(-50, 50), minimiser=-1.0, close=lambda total, u, dim: pi / dim * total + u)
 def penalized_1(x: float, following: float, linked: float) -> Pair:
     """π/D (10 sin²(π y_1) + Σ_(i<D) (y_i − 1)² (1 + 10 sin²(π y_(i+1))) + (y_D − 1)²)
     + Σ u(x_i, 10), where y = 1 + (x + 1)/4 and u(x, a) = 100 max(|x| − a, 0)⁴.
@@ -83,13 +76,7 @@ def penalized_1(x: float, following: float, linked: float) -> Pair:
     return (y - 1) ** 2 * (1 + ripple) if linked else ripple + (y - 1) ** 2, _penalty(x, 10)
 
 
-@termwise(
-    bounds=(-50, 50),
-    minimiser=1.0,
-    w=lambda i, dim: i < dim,
-    reduce=(SUM, SUM),
-    close=lambda total, penalty, dim: total / 10 + penalty,
-)
+@termwise(bounds=(-50, 50), minimiser=1.0, close=lambda total, u, dim: total / 10 + u)
 def penalized_2(x: float, following: float, linked: float) -> Pair:
     """(sin²(π x_1) + Σ_(i<D) (x_i − 1)² (1 + sin²(3π x_(i+1))) + (x_D − 1)² (1 + sin²(2π x_D)))
     / 10 + Σ u(x_i, 5), where u(x, a) = 100 max(|x| − a, 0)⁴.
@@ -99,7 +86,7 @@ def penalized_2(x: float, following: float, linked: float) -> Pair:
     return sin(pi * following) ** 2 + (x - 1) ** 2 * (1 + sin(TWO_PI * x) ** 2), _penalty(x, 5)
 
 
-@termwise(bounds=(-10, 10), minimiser=1.0, w=lambda i, dim: i < dim)
+@termwise(bounds=(-10, 10), minimiser=1.0)
 def levy(x: float, following: float, linked: float) -> float:
     """Σ_(i<D) (x_i − 1)² (1 + sin²(3π x_(i+1))) + sin²(3π x_1) + |x_D − 1| (1 + sin²(3π x_D))."""
     ripple = sin(3 * pi * following) ** 2
@@ -160,20 +147,20 @@ def schaffer(x: float, i: float) -> float:
 
 
 @termwise(bounds=(-10, 10), scale=0.5, ceiling=lambda dim, r: dim)
-def expanded_schaffer(x: float, following: float, i: float) -> float:
+def expanded_schaffer(x: float, following: float, linked: float) -> float:
     """Σ 0.5 + (sin²(√s_i) − 0.5) / (1 + 0.001 s_i)², where s_i = x_i² + x_(i+1)² on a ring."""
     return _schaffer(x * x + following * following)
 
 
 @termwise(bounds=(-10, 10), scale=0.5)
-def expanded_schaffer_anescu(x: float, following: float, i: float) -> float:
+def expanded_schaffer_anescu(x: float, following: float, linked: float) -> float:
     """Σ 0.5 + (sin²(√s_i) − 0.5) / (1 + 0.001 s_i²), where s_i = x_i² + x_(i+1)² on a ring."""
     s = x * x + following * following
     return 0.5 + (sin(math.sqrt(s)) ** 2 - 0.5) / (1 + 0.001 * s * s)
 
 
 @termwise(bounds=(-10, 10), scale=0.5)
-def schaffer_n2(x: float, following: float, i: float) -> float:
+def schaffer_n2(x: float, following: float, linked: float) -> float:
     """Σ 0.5 + (sin²(x_i² − x_(i+1)²) − 0.5) / (1 + 0.001 (x_i² + x_(i+1)²))², on a ring."""
     a, b = x * x, following * following
     return 0.5 + (sin(a - b) ** 2 - 0.5) / (1 + 0.001 * (a + b)) ** 2
@@ -184,7 +171,6 @@ def schaffer_n2(x: float, following: float, i: float) -> float:
     # Any point whose neighbours have the ratio (1 - π)/(1 + π) is a minimiser.
     minimiser=lambda dim: np.where(np.arange(dim) % 2, 5 * (1 - pi) / (1 + pi), 5.0),
     scale=lambda dim: dim,
-    w=lambda i, dim: i < dim,
     close=lambda total, _, dim: dim - 1 + total,
     ceiling=lambda dim, r: 2 * (dim - 1),
 )

@@ -1,9 +1,8 @@
 """Test functions whose optimum lies far from the centre, at a point found numerically."""
 
 import math
-from functools import cache
+from functools import cache, partial
 from math import pi
-from typing import Any
 
 from scipy.optimize import brentq
 
@@ -14,12 +13,13 @@ from abclab.plumbing.arithmetic.trees import PRODUCT, SUM
 from abclab.plumbing.compiler.jit import Floats, compiled
 
 # With `optimum=None` and a known minimiser, the optimum is the value there.
+_confined = partial(termwise, optimum=None, confined=True)
+_like_schwefel = partial(_confined, bounds=(-500, 500), minimiser=420.9687463599821)
 _SCHWEFEL_PEAK = 418.98288727243369
-_SCHWEFEL: dict[str, Any] = {
-    "bounds": (-500, 500),
-    "minimiser": 420.9687463599821,
-    "confined": True,
-}
+
+
+def _mean(total: float, _: float, dim: float) -> float:
+    return total / dim
 
 
 @compiled(inline=True)
@@ -27,35 +27,30 @@ def _schwefel(x: float) -> float:
     return x * sin(math.sqrt(abs(x)))
 
 
-@termwise(optimum=None, ceiling=lambda dim, r: dim * r, **_SCHWEFEL)
+@_like_schwefel(ceiling=lambda dim, r: dim * r)
 def schwefel_2_26(x: float, i: float) -> float:
     """−Σ x_i sin √|x_i|."""
     return -_schwefel(x)
 
 
-@termwise(
+@_like_schwefel(
+    optimum=0.0,
     scale=lambda dim: _SCHWEFEL_PEAK * dim,
     close=lambda total, _, dim: _SCHWEFEL_PEAK * dim - total,
     ceiling=lambda dim, r: dim * (r + 419),
-    **_SCHWEFEL,
 )
 def schwefel_2_26_offset(x: float, i: float) -> float:
     """418.98288727243369 D − Σ x_i sin √|x_i|."""
     return _schwefel(x)
 
 
-@termwise(optimum=None, close=lambda total, _, dim: -total / dim, **_SCHWEFEL)
+@_like_schwefel(close=lambda total, _, dim: -total / dim)
 def schwefel_2_26_mean(x: float, i: float) -> float:
     """−Σ x_i sin √|x_i| / D."""
     return _schwefel(x)
 
 
-@termwise(
-    bounds=(-5, 5),
-    minimiser=-2.903534027771177,
-    optimum=None,
-    close=lambda total, _, dim: total / dim,
-)
+@termwise(bounds=(-5, 5), minimiser=-2.903534027771177, optimum=None, close=_mean)
 def himmelblau(x: float, i: float) -> float:
     """Σ (x_i⁴ − 16 x_i² + 5 x_i) / D, elsewhere named after Styblinski and Tang."""
     return x**4 - 16 * x * x + 5 * x
@@ -74,12 +69,8 @@ def _michalewicz_peak(i: int) -> float:
     return max(peaks, key=lambda x: math.sin(x) * math.sin(i * x * x / pi) ** 20)
 
 
-_MICHALEWICZ: dict[str, Any] = {
-    "bounds": (0, pi),
-    "minimiser": lambda dim: [_michalewicz_peak(i) for i in range(1, dim + 1)],
-    "optimum": None,
-    "confined": True,
-}
+def _michalewicz_minimiser(dim: int) -> list[float]:
+    return [_michalewicz_peak(i) for i in range(1, dim + 1)]
 
 
 @compiled(inline=True)
@@ -87,23 +78,21 @@ def _michalewicz(x: float, i: float) -> float:
     return -sin(x) * sin(i * x * x / pi) ** 20
 
 
-@termwise(ceiling=lambda dim, r: dim, **_MICHALEWICZ)
+@_confined(bounds=(0, pi), minimiser=_michalewicz_minimiser, ceiling=lambda dim, r: dim)
 def michalewicz(x: float, i: float) -> float:
     """−Σ sin(x_i) sin²⁰(i x_i² / π)."""
     return _michalewicz(x, i)
 
 
-@termwise(close=lambda total, _, dim: total / dim, **_MICHALEWICZ)
+@_confined(bounds=(0, pi), minimiser=_michalewicz_minimiser, close=_mean)
 def michalewicz_mean(x: float, i: float) -> float:
     """−Σ sin(x_i) sin²⁰(i x_i² / π) / D."""
     return _michalewicz(x, i)
 
 
-@termwise(
+@_confined(
     bounds=(0, 10),
     minimiser=7.917052684666207,
-    optimum=None,
-    confined=True,
     maximize=True,
     reduce=(PRODUCT,),
     dims=range(1, 601),
@@ -123,11 +112,9 @@ def _paviani_minimiser(dim: int) -> float:
     return brentq(slope, 7, 9.9999, xtol=1e-15) if slope(9.9999) > 0 else 9.9999
 
 
-@termwise(
+@_confined(
     bounds=(2.0001, 9.9999),
     minimiser=_paviani_minimiser,
-    optimum=None,
-    confined=True,
     reduce=(SUM, PRODUCT),
     close=lambda logs, product, dim: logs - product**0.2,
     dims=range(1, 301),

@@ -1,6 +1,5 @@
 """Functions that reduce a term per coordinate. A move recomputes only the terms it touches."""
 
-import inspect
 from collections.abc import Callable
 from functools import cache, partial
 from typing import Any
@@ -122,34 +121,37 @@ def _kernels(
 
 
 def termwise(
-    reduce: tuple[int, ...] = (SUM,),
+    reduce: tuple[int, ...] = (SUM, SUM),
     close: Callable[[float, float, float], float] = _total,
-    w: Callable[[Any, int], Any] = lambda i, dim: i,
+    w: Callable[[Any, int], Any] | None = None,
     monotone: bool = False,
     **facts: Any,
 ) -> Callable[[Any], Function]:
     """Define a function by its term for coordinate i.
 
     The decorated function takes (x_i, w_i), or (x_i, x_i+1, w_i) if it joins neighbours; the
-    last coordinate's neighbour is the first. It returns a term, or a pair of terms.
+    last coordinate's neighbour is the first. It returns a term, or a `Pair` of terms.
 
     Parameters
     ----------
     reduce : tuple of SUM, PRODUCT or MAXIMUM
-        How each of the terms is reduced over the coordinates.
+        How each of the terms is reduced over the coordinates. By default they are summed.
     close : function of (first result, second result, dim)
         The function's value.
     w : function of (i, dim)
-        The constants w_i, from the array i = 1, ..., dim.
+        The constants w_i, from the array i = 1, ..., dim. By default w_i is i. If the function
+        joins neighbours, it is 1 where i < dim, and 0 for the link from the last to the first.
     monotone : bool
         Whether `close` is finite, rises with the first of two sums, and falls with the second.
     **facts
         As for `Function`.
     """
-    first, second = (*reduce, _UNUSED)[:2]
 
     def define(func: Any) -> Function:
-        chained = len(inspect.signature(func).parameters) == 3
+        chained = func.__code__.co_argcount == 3
+        constants = w or (np.less if chained else lambda i, dim: i)
+        operations = reduce[: 2 if func.__annotations__["return"] is Pair else 1]
+        first, second = (*operations, _UNUSED)[:2]
         kernels = cache(partial(_kernels, func, close, first, second, chained, monotone, facts))
 
         def make(rows: int, dim: int) -> Formula:
@@ -158,9 +160,9 @@ def termwise(
             objective.keep_change = _keep_change
             objective.leaves = 1 << max(dim - 1, 1).bit_length()
             objective.w = np.zeros(min(len(objective.spare), objective.leaves))
-            objective.w[:dim] = w(np.arange(1.0, dim + 1), dim)
-            trees = np.empty((rows, len(reduce), 2 * objective.leaves))
-            trees[:] = [[NEUTRAL[operation]] for operation in reduce]
+            objective.w[:dim] = constants(np.arange(1.0, dim + 1), dim)
+            trees = np.empty((rows, len(operations), 2 * objective.leaves))
+            trees[:] = [[NEUTRAL[operation]] for operation in operations]
             objective.terms = trees.reshape(rows, -1)
             return objective
 

@@ -94,7 +94,6 @@ def quartic_noise(x: float, i: float) -> float:
 @termwise(
     bounds=(-30, 30),
     minimiser=1.0,
-    w=lambda i, dim: i < dim,
     ceiling=lambda dim, r: dim * (100 * (r + r**2) ** 2 + (r + 1) ** 2),
 )
 def rosenbrock(x: float, following: float, linked: float) -> float:
