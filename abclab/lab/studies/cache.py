@@ -55,7 +55,9 @@ def _connect(folder: Path) -> sqlite3.Connection:
         folder.mkdir(parents=True)
         (folder / ".gitignore").write_bytes(b"*\n")
     database = sqlite3.connect(folder / _FILE, timeout=60)
-    database.executescript("PRAGMA synchronous = NORMAL; PRAGMA auto_vacuum = FULL")
+    database.execute("PRAGMA synchronous = NORMAL")
+    if database.execute("PRAGMA page_count").fetchone() == (0,):  # A new file
+        database.execute("PRAGMA auto_vacuum = FULL")  # It shrinks when runs are deleted.
     database.execute("CREATE TABLE IF NOT EXISTS runs (key PRIMARY KEY, outcome)")
     return database
 
