@@ -8,7 +8,7 @@ import numpy as np
 
 from abclab.functions.function import Formula, Function, describe
 from abclab.plumbing.arithmetic.trees import NEUTRAL, SUM, build, set_leaf, with_leaf, with_leaves
-from abclab.plumbing.compiler.calls import as_pair, nonnegative
+from abclab.plumbing.compiler.calls import nonnegative
 from abclab.plumbing.compiler.jit import Floats, Word, compiled
 
 Pair = tuple[float, float]
@@ -67,6 +67,11 @@ def _kernels(
     monotone = (monotone or (closing is _total and first == SUM)) and not noisy
     blank_a, blank_b = NEUTRAL[first], NEUTRAL.get(second, 0.0)
 
+    @compiled(like=func, inline=True)
+    def terms(x: float, following: float, w: float) -> Pair:
+        found = term(x, following, w) if chained else term(x, w)
+        return found if two else (found, 0.0)
+
     @compiled(like=func)
     def evaluate_row(objective: Termwise, row: int) -> float:
         objective.transform(row)
@@ -74,10 +79,7 @@ def _kernels(
         trees = objective.terms[row]
         firsts, seconds = trees[n:], trees[3 * n :]
         for j in range(len(w)):  # On into the padding, or the last terms would go one by one.
-            if chained:
-                firsts[j], b = as_pair(term(z[j], z[j + 1], w[j]))
-            else:
-                firsts[j], b = as_pair(term(z[j], w[j]))
+            firsts[j], b = terms(z[j], z[j + 1], w[j])
             if two:
                 seconds[j] = b
         for j in range(dim, len(w)):
@@ -98,14 +100,14 @@ def _kernels(
             i, k = objective.before(j), nonnegative(j + 1 if j + 1 < objective.dim else 0)
             before = objective.moved(objective.points[row, i], i, confined)
             after = objective.moved(objective.points[row, k], k, confined)
-            objective.a_before, objective.b_before = as_pair(term(before, z, w[i]))
-            objective.a, objective.b = as_pair(term(z, after, w[j]))
+            objective.a_before, objective.b_before = terms(before, z, w[i])
+            objective.a, objective.b = terms(z, after, w[j])
             node_before = objective.leaf(i)
             a = with_leaves(tree_a, first, node_before, objective.a_before, node, objective.a)
             if two:
                 b = with_leaves(tree_b, second, node_before, objective.b_before, node, objective.b)
         else:
-            objective.a, objective.b = as_pair(term(z, w[j]))
+            objective.a, objective.b = terms(z, 0.0, w[j])
             # Rounding keeps order, so the terms can show a move to fail.
             if monotone and objective.may_skip_losers:
                 fails = (objective.a >= tree_a[node]) & (abs(tree_a[1]) < np.inf)

@@ -19,7 +19,7 @@ from abclab.plumbing import checks
 from abclab.plumbing.bytecode import reached, usage
 from abclab.plumbing.cards import card
 from abclab.plumbing.compiler import user_code
-from abclab.plumbing.compiler.calls import enter
+from abclab.plumbing.compiler.calls import call_procedure
 from abclab.plumbing.compiler.jit import Compiled, compiled
 from abclab.plumbing.fingerprints.package import code_digest
 from abclab.plumbing.paths import PACKAGE
@@ -196,7 +196,7 @@ def _kinds(values: dict[str, Any]) -> tuple[Any, ...]:
 
 
 def _enter(address: int, arguments: Any) -> None:
-    enter(address, arguments)
+    call_procedure(address, *arguments)
 
 
 @cache

@@ -32,12 +32,6 @@ def call_procedure(typing: Any, address: Any, *args: Any) -> Any:
     return types.none(types.int64, types.StarArgTuple.from_types(args)), _emit_call
 
 
-@intrinsic
-def enter(typing: Any, address: Any, args: Any) -> Any:
-    """Do as `call_procedure` does, with the arguments in a tuple."""
-    return types.none(types.int64, args), _emit_call
-
-
 def emit_python_call(context: Any, builder: Any, identity: Any) -> Any:
     """Write the instructions of `call_python`."""
     python = context.get_python_api(builder)
@@ -82,19 +76,6 @@ def opaque(typing: Any, word: Any) -> Any:
         return builder.asm(ir.FunctionType(args[0].type, [args[0].type]), "", "=r,0", args, False)
 
     return types.uint64(types.uint64), emit
-
-
-@intrinsic
-def as_pair(typing: Any, value: Any) -> Any:
-    """Return a pair of floats as it is, and a single float paired with zero."""
-    pair = types.UniTuple(types.float64, 2)
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        if value == pair:
-            return args[0]
-        return context.make_tuple(builder, pair, [args[0], ir.DoubleType()(0.0)])
-
-    return pair(value), emit
 
 
 @by_types
