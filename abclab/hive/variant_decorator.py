@@ -4,7 +4,9 @@ import inspect
 from collections.abc import Callable, Mapping
 from copy import deepcopy
 from functools import cache, cached_property, partial
+from importlib import import_module
 from pathlib import Path
+from pkgutil import iter_modules
 from typing import Any, TypeAlias, overload
 
 import numpy as np
@@ -207,8 +209,14 @@ def _entry_from_python(kinds: tuple[Any, ...], gil: bool) -> Any:
     return entry.unchecked
 
 
+def variants_in(package: str, path: list[str]) -> dict[str, Variant]:
+    """Return the variants in a folder's files, so that there is no list to add a new one to."""
+    files = [import_module(f"{package}.{file.name}") for file in iter_modules(path)]
+    return {v.name: v for file in files for v in vars(file).values() if isinstance(v, Variant)}
+
+
 def _built_in(module: str, name: str, compile: bool) -> Variant:
-    found = getattr(__import__(module, fromlist=[name]), name)
+    found = getattr(import_module(module), name)
     return found if compile else variant(found, compile=False)
 
 

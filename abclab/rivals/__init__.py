@@ -1,12 +1,5 @@
 """The textbook optimisers, and those that the papers compare their bees with."""
 
-from abclab.rivals import ade, apso, clpso, de, evolution, fk_pso, ga, iabc_gao, pso, sade, swarm
+from abclab.hive.variant_decorator import variants_in
 
-RIVALS = {
-    rival.name: rival
-    for rival in (
-        *(pso.pso, de.de, ga.ga),
-        *(iabc_gao.iabc_gao, evolution.ode, evolution.jde, sade.sade, ade.ade),
-        *(swarm.fips, swarm.hpso_tvac, swarm.dms_pso, clpso.clpso, apso.apso, fk_pso.fk_pso),
-    )
-}
+RIVALS = variants_in(__name__, __path__)
