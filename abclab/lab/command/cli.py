@@ -5,6 +5,7 @@ import importlib.util
 import io
 import os
 import re
+import runpy
 import sys
 import time
 import warnings
@@ -131,7 +132,9 @@ def _reproduce(options: argparse.Namespace) -> int:
         if stored != target:
             print(f"  {target.name} was edited meanwhile, so this run is in {stored.name}.")
 
-    scoreboard.report(folder, options.quick, in_place=folder == checkout)
+    scoreboard.report(folder, options.quick)
+    if folder == checkout and (pages := folder / "docs/scoreboard.py").exists():
+        runpy.run_path(str(pages), run_name="__main__")
     if failed:
         print(f"Failed: {', '.join(failed)}", file=sys.stderr)
     return 1 if failed else 0

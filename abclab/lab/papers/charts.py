@@ -1,18 +1,16 @@
-"""Pictures of verdicts: how far our figures are from the printed ones, and the scoreboard."""
+"""A picture of verdicts: how far our figures are from the printed ones."""
 
 import math
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
+from abclab.lab.plots.layout import given_or_new
 from abclab.lab.plots.style import BESIDE, PALETTE, literal
 
-STYLES = PALETTE["verdicts"]
 QUANTITIES = {
     "mean": "mean error",
     "mean_evals": "evaluations to target",
@@ -32,8 +30,7 @@ def agreement(cells: pd.DataFrame, statistic: str | None, labels: int, ax: Axes 
         raise ValueError(f"Nothing to plot. The statistics judged here are {judged}.")
     statistic = statistic or judged[0]
     cells = cells[cells.statistic == statistic]
-    if ax is None:
-        ax = plt.subplots(figsize=(8.5, 4), layout="constrained")[1]
+    ax = given_or_new(ax, 8.5, 4)
 
     x = cells.published.to_numpy()
     if statistic == "mean":
@@ -52,7 +49,7 @@ def agreement(cells: pd.DataFrame, statistic: str | None, labels: int, ax: Axes 
     ax.axhline(0, color="0.6", linewidth=0.8, zorder=0)
     ax.yaxis.set_inverted(statistic != "success_rate")
     ax.set_ylabel(f"{ax.get_ylabel()}\n← ours worse      ours better →")
-    for verdict, (colour, marker) in STYLES.items():
+    for verdict, (colour, marker) in PALETTE["verdicts"].items():
         if (own := (cells.verdict == verdict).to_numpy()).any():
             label = f"{verdict} ({own.sum()})"
             ax.scatter(x[own], y[own], 28, colour, marker=marker, alpha=0.8, lw=0, label=label)
@@ -131,30 +128,3 @@ def _number(ax: Axes, points: np.ndarray) -> None:
         spot = tuple(points[first])
         rise = 4 if (spot[1] > 0) != ax.yaxis_inverted() else -11  # away from the crowded middle
         ax.annotate(",".join(numbers), spot, (3, rise), textcoords="offset points", fontsize=9)
-
-
-def stacked_verdicts(board: pd.DataFrame) -> Figure:
-    """Draw the scoreboard: a bar per paper, split by verdict and labelled with the counts."""
-    figure = Figure(figsize=(8, 1.2 + 0.42 * len(board)), layout="constrained")
-    ax = figure.subplots()
-    names = [f"{name} ({cells})".replace(": ", ":\n") for name, cells in board.cells.items()]
-    # A saturated match could hardly have disagreed, so it gets a paler green.
-    parts = {"easy match": ("#A6DDCE", board.saturated)}
-    parts |= {verdict: (colour, board[verdict]) for verdict, (colour, _) in STYLES.items()}
-    parts["match"] = STYLES["match"][0], board["match"] - board.saturated
-    left = np.zeros(len(board))
-    for verdict, (colour, cells) in parts.items():
-        share = 100 * (cells / board.cells).to_numpy()
-        bars = ax.barh(names, share, left=left, color=colour, edgecolor="white", label=verdict)
-        counts = np.where(share >= 3, cells.astype(str), "")
-        ink = "white" if verdict == "worse" else "black"
-        ax.bar_label(bars, counts, label_type="center", fontsize=9, color=ink)
-        left += share
-    ax.set(xlim=(0, 100), xlabel="Share of the judged cells, with each paper run as printed (%)")
-    ax.invert_yaxis()
-    ax.tick_params(left=False)
-    ax.spines[["left", "top", "right"]].set_visible(False)
-    note = "An easy match has both sides at the end of the scale: the optimum, 0%, 100% or NA."
-    figure.supxlabel(note, fontsize="small")
-    figure.legend(loc="outside upper right", ncols=len(parts), frameon=False)
-    return figure

@@ -25,12 +25,6 @@ def results_folder(base: Path, quick: bool) -> Path:
     return base / QUICK_FOLDER if quick and base.name != QUICK_FOLDER else base
 
 
-def write_png(figure: "Figure", path: Path) -> None:
-    """Write a figure so that the same drawing gives the same bytes."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    figure.savefig(path, dpi=110, bbox_inches="tight", metadata={"Software": None})
-
-
 class Notebook:
     """A notebook's scale and output folder.
 
@@ -78,7 +72,8 @@ class Notebook:
 
         if figure is None and not plt.get_fignums():
             raise ValueError("No figure is open: call save_figure before plt.show().")
-        write_png(figure or plt.gcf(), self.path(f"{name}.png"))
+        path, unsigned = self.path(f"{name}.png"), {"Software": None}  # Equal drawings, equal bytes
+        (figure or plt.gcf()).savefig(path, dpi=110, bbox_inches="tight", metadata=unsigned)
 
 
 def show_source(*functions: Any) -> None:

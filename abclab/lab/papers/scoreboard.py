@@ -1,14 +1,10 @@
 """The scoreboard: how much of each paper reproduces, counted from ``data/reproduced``."""
 
-import re
 from pathlib import Path
 
 import pandas as pd
 
-from abclab.lab import export
 from abclab.lab.papers import results
-from abclab.lab.papers.charts import stacked_verdicts
-from abclab.lab.papers.notebook import write_png
 from abclab.lab.papers.printed_cells import INDEX, KEY, PAPERS, published
 from abclab.lab.papers.tables import captioned
 from abclab.lab.papers.verdicts import REPRODUCED, SYMBOLS
@@ -70,25 +66,8 @@ def in_full(board: pd.DataFrame) -> pd.DataFrame:
     return shown.assign(explained="+" + shown.explained)
 
 
-def in_short(board: pd.DataFrame) -> pd.DataFrame:
-    """Return the papers' own rows, in words that need no glossary."""
-    board = board[board.index.isin([INDEX[name]["title"] for name in PAPERS])]
-    counts = {
-        "printed results that we reran": board.cells,
-        "ours is the same or close": board.match + board.close,
-        "ours is clearly different": board.better + board.worse,
-        "too noisy to tell": board.inconclusive,
-    }
-    return pd.DataFrame(counts).astype(str)
-
-
-def as_markdown(shown: pd.DataFrame) -> str:
-    """Return either form of the scoreboard as a Markdown table."""
-    return export.to_markdown(shown.rename(columns=str.capitalize).rename_axis("Paper"))
-
-
-def report(folder: Path, quick: bool, in_place: bool) -> None:
-    """Print a folder's scoreboard and draw it. With `in_place`, also rewrite it in the pages."""
+def report(folder: Path, quick: bool) -> None:
+    """Print a folder's scoreboard."""
     board = scoreboard(folder)
     if board.empty:
         return
@@ -96,15 +75,3 @@ def report(folder: Path, quick: bool, in_place: bool) -> None:
     print(f"\n{table}")
     if quick:
         print("These runs were cut short, so their verdicts say nothing about the papers.")
-    write_png(stacked_verdicts(board), folder / "figures" / "scoreboard.png")
-    if in_place:
-        refresh_pages(board, folder)
-
-
-def refresh_pages(board: pd.DataFrame, folder: Path) -> None:
-    """Replace what stands between the two scoreboard comments of the README and of the manual."""
-    between = re.compile(r"(?<=<!-- scoreboard -->).*?(?=<!-- /scoreboard -->)", re.DOTALL)
-    for page, form in ((folder / "README.md", in_short), (folder / "docs/verdicts.md", in_full)):
-        old = page.read_text(encoding="utf-8") if page.exists() else ""
-        if (new := between.sub(f"\n{as_markdown(form(board))}", old)) != old:
-            page.write_text(new, encoding="utf-8", newline="\n")

@@ -43,9 +43,10 @@ def printed(path):
 @pytest.fixture
 def checkout(tmp_path, monkeypatch):
     root = tmp_path / "mes abeilles é"
-    for folder in ("abclab", "notebooks"):
+    for folder in ("abclab", "notebooks", "docs"):
         (root / folder).mkdir(parents=True)
     (root / "pyproject.toml").touch()
+    shutil.copy(Path(__file__).parents[3] / "docs/scoreboard.py", root / "docs")
     (root / "README.md").write_text("<!-- scoreboard -->\n<!-- /scoreboard -->\n")
     write(root / "notebooks/01_wang_iabc.ipynb", SCORE)
     monkeypatch.chdir(root)

@@ -2,6 +2,7 @@ import pytest
 
 from abclab.lab.papers import published, scoreboard
 from abclab.lab.papers.printed_cells import KEY
+from docs import scoreboard as manual
 
 GABC = "table == 3 and algorithm == 'gabc'"
 
@@ -21,7 +22,7 @@ def test_repeated_and_quoted_cells_are_not_counted(tmp_path):
     # Of 70 means, Table 3 repeats Table 2's ten for IABC and quotes ten for MABC.
     board = write(tmp_path, "wang_iabc", ("table > 0", "printed", "match"))
     assert board.match.to_dict() == {"Z. Wang, IABC": 30, "Z. Wang, IABC: reconstructed rivals": 20}
-    assert scoreboard.in_short(board).to_numpy().tolist() == [["30", "30", "0", "0"]]
+    assert manual.in_short(board).to_numpy().tolist() == [["30", "30", "0", "0"]]
 
 
 def test_equal_figures_within_a_table_are_separate_cells(tmp_path):
@@ -60,12 +61,12 @@ def test_readme_and_picture(tmp_path):
         page.write_text(
             "é\n<!-- scoreboard -->\nold\n<!-- /scoreboard -->\nend\n", encoding="utf-8"
         )
-    scoreboard.refresh_pages(board, tmp_path)
+    manual.refresh_pages(board, tmp_path)
     for page, row in pages.items():
         text = page.read_text(encoding="utf-8")
         assert text.startswith("é\n<!-- scoreboard -->\n| Paper |")
         assert text.endswith(f"{row}\n<!-- /scoreboard -->\nend\n")
-    bars = scoreboard.stacked_verdicts(board).axes[0].patches
+    bars = manual.stacked_verdicts(board).axes[0].patches
     assert [bar.get_width() for bar in bars] == pytest.approx([0, 70, 0, 0, 0, 30])
 
 

@@ -9,6 +9,7 @@ import pytest
 import abclab
 from abclab.lab.papers import scoreboard
 from abclab.lab.papers.printed_cells import KEY, PAPERS
+from docs import scoreboard as manual
 
 REPOSITORY = Path(__file__).parents[3]
 NOTEBOOKS = sorted(p for p in REPOSITORY.glob("notebooks/*.ipynb") if ".executed" not in p.name)
@@ -65,10 +66,10 @@ def test_a_notebook_is_stored_with_one_clean_run(path):
 
 
 @pytest.mark.parametrize(
-    ("page", "form"), [("README.md", scoreboard.in_short), ("docs/verdicts.md", scoreboard.in_full)]
+    ("page", "form"), [("README.md", manual.in_short), ("docs/verdicts.md", scoreboard.in_full)]
 )
 def test_the_pages_show_the_stored_scoreboard(page, form):
-    table = scoreboard.as_markdown(form(scoreboard.scoreboard(REPOSITORY)))
+    table = manual.as_markdown(form(scoreboard.scoreboard(REPOSITORY)))
     assert table in (REPOSITORY / page).read_text(encoding="utf-8")
 
 
