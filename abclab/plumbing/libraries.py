@@ -1,7 +1,7 @@
-"""The libraries of the optional extra, which supply suites and rivals."""
+"""The optional libraries, which supply suites, rivals and clusters."""
 
 from functools import cache
-from importlib import import_module, metadata
+from importlib import import_module, metadata, util
 from typing import Any
 
 
@@ -16,18 +16,13 @@ def shield_matplotlib() -> None:
 
 
 def library(name: str) -> Any:
-    """Import a library of the extra, or say how to install it."""
-    try:
-        if name in ("minionpy", "cma"):  # cma imports Matplotlib.
-            shield_matplotlib()
-        return import_module(name)
-    except ModuleNotFoundError as error:
-        if error.name != name:
-            raise
-        raise ModuleNotFoundError(
-            f"This needs {name}, from abclab's optional extra 'comparison': pip install {name}",
-            name=name,
-        ) from None
+    """Import an optional library, or say how to install it."""
+    if util.find_spec(name) is None:
+        message = f"This needs the optional library {name}. Install it with: pip install {name}"
+        raise ModuleNotFoundError(message, name=name)
+    if name in ("minionpy", "cma"):  # cma imports Matplotlib.
+        shield_matplotlib()
+    return import_module(name)
 
 
 version_of = cache(metadata.version)  # the version of a library that this process uses

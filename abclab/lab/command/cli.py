@@ -1,7 +1,6 @@
 """The ``abclab`` command. Imports wait until a command needs them, so that --help is instant."""
 
 import argparse
-import importlib.util
 import io
 import os
 import re
@@ -26,7 +25,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(argv)
     try:
         return _list() if options.command == "list" else _reproduce(options)
-    except (ValueError, OSError) as error:
+    except (ValueError, OSError, ImportError) as error:
         print(f"abclab: {error}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
@@ -51,10 +50,8 @@ def _parser() -> argparse.ArgumentParser:
 
 def _checkout() -> Path | None:
     """Return the checkout that the working folder is in, if any."""
-    for folder in (Path.cwd(), *Path.cwd().parents):
-        if all((folder / part).exists() for part in ("pyproject.toml", "abclab", "notebooks")):
-            return folder
-    return None
+    folders, parts = (Path.cwd(), *Path.cwd().parents), ("pyproject.toml", "abclab", "notebooks")
+    return next((f for f in folders if all((f / part).exists() for part in parts)), None)
 
 
 def _notebooks(root: Path) -> dict[str, Path]:
@@ -142,7 +139,7 @@ def _reproduce(options: argparse.Namespace) -> int:
 
 def _environment(options: argparse.Namespace, folder: Path, home: Path) -> dict[str, str]:
     """Return the variables that carry the options to a notebook's kernel."""
-    from abclab.plumbing.checks import workers
+    from abclab.plumbing import checks, libraries
 
     cache = os.environ.get("ABCLAB_CACHE") or str(home / ".abclab_cache")
     env = {
@@ -152,9 +149,8 @@ def _environment(options: argparse.Namespace, folder: Path, home: Path) -> dict[
         "ABCLAB_CACHE": cache if cache == "off" else str(expanded(cache).resolve()),
     }
     if options.workers is not None:
-        env["ABCLAB_WORKERS"] = str(workers(options.workers))
+        env["ABCLAB_WORKERS"] = str(checks.workers(options.workers))
     if options.scheduler:
-        if importlib.util.find_spec("distributed") is None:
-            raise ValueError("--scheduler needs Dask: pip install dask distributed")
+        libraries.library("distributed")  # If it is missing, say so now.
         env["ABCLAB_SCHEDULER"] = options.scheduler
     return env

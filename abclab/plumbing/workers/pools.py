@@ -16,6 +16,7 @@ from typing import Any
 import joblib
 from joblib.externals import loky
 
+from abclab.plumbing.libraries import library
 from abclab.plumbing.workers import generators
 from abclab.plumbing.workers.pickling import Unsendable
 from abclab.plumbing.workers.tasks import Job, Receipt, deliver
@@ -157,12 +158,8 @@ class Cluster(Workers):
     remote = True
 
     def __init__(self, client: Any) -> None:
-        try:
-            from distributed import Client
-        except ImportError:
-            raise ImportError("A cluster needs Dask: pip install dask distributed") from None
-        self._own = isinstance(client, str)
-        super().__init__(Client(client, set_as_default=False) if self._own else client, 10_000)
+        self._own, connect = isinstance(client, str), library("distributed").Client
+        super().__init__(connect(client, set_as_default=False) if self._own else client, 10_000)
         # A job is sent once, as a task, so that it outlives a worker.
         self._share = lru_cache(1)(partial(self.pool.submit, bytes, pure=False))
 
