@@ -10,7 +10,7 @@ from abclab.lab.papers.pairing import Labels, Pairing, as_tidy
 from abclab.lab.papers.paper import Paper
 from abclab.lab.papers.samples import samples
 from abclab.lab.reading import Source
-from abclab.lab.studies.study import Study
+from abclab.lab.studies.study import Study, check_study
 from abclab.plumbing.checks import warn
 
 if TYPE_CHECKING:
@@ -105,8 +105,7 @@ def judge(
     >>> judge("Function,D,ABC\nStep,2,0", study).verdict.tolist()
     ['match']
     """
-    if not isinstance(study, Study):
-        raise TypeError(f"judge needs a Study, from abclab.compare, not {type(study).__name__}.")
+    check_study(study, "judge")
     given = as_tidy(table)
     aimed = any(p["target_error"] is not None for p in study.settings["problems"])
     cells, timed = given, given.statistic.isin(["success_rate", "mean_evals"])

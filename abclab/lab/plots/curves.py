@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from abclab.lab.plots import layout
 from abclab.lab.plots.style import literal, styles
 from abclab.lab.studies import scores
-from abclab.lab.studies.study import Study
+from abclab.lab.studies.study import Study, check_study
 from abclab.plumbing.checks import one_of
 
 _CLOCKS = {"evaluations": "nfev", "cycles": "nit"}
@@ -64,8 +64,8 @@ def convergence(
     """
     one_of("statistic", statistic, ("median", "mean"))
     clock = _CLOCKS[one_of("horizontal axis", against, _CLOCKS)]
-    runs = _runs_of(study)
-    chosen = layout.select_one(runs, problem, dim)
+    check_study(study, "This plot")
+    chosen = layout.select_one(scores.scored(study), problem, dim)
     history = layout.select(study.history, *layout.problems_of(chosen)[0])
     column = column or chosen["measure"].iloc[0]
     if column not in (drawable := history.drop(columns=[*scores.CELL, "run"])):
@@ -89,8 +89,6 @@ def convergence(
             ax.fill_between(curve.index, *band, color=style[method]["color"], alpha=opacity, lw=0)
     ax.set(xlabel=against, ylabel=f"{statistic} {literal(column)}")
     ax.xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 2.5, 5, 10]))
-    if column == "error" and np.isfinite(numbers).any():
-        ax.set_yscale("log")
     layout.mark_limits(ax, numbers, ends, "y")
     layout.legend(ax)
     return ax
@@ -177,8 +175,6 @@ def sweep(
         ax.plot(x, middle, marker="o", markersize=4, label=literal(name), **style)
         ax.vlines(x, *band, color=style["color"], alpha=0.5, linewidth=1)
     ax.set(xlabel=literal(option), ylabel=f"median final {measure}")
-    if measure == "error" and np.isfinite(numbers).any():
-        ax.set_yscale("log")
     if not numeric:
         ax.set_xticks(range(values.nunique()), values.unique())
     elif 0 < 10 * values.min() < values.max():
@@ -226,7 +222,8 @@ def ecdf(
     >>> float(ax.lines[0].get_ydata()[-1])  # In the end, all runs of ABC reach both.
     1.0
     """
-    chosen = layout.select(_runs_of(study), problem, dim)
+    check_study(study, "This plot")
+    chosen = layout.select(scores.scored(study), problem, dim)
     if len(dims := chosen["dim"].unique().tolist()) > 1:
         raise ValueError(f"running times are not pooled over dimensions; choose dim= from {dims}")
     if unknown := layout.problems_of(chosen[chosen["measure"] == "value"]):
@@ -252,9 +249,3 @@ def ecdf(
     ax.set(xlabel="evaluations / dimension", ylabel="share of targets reached")
     layout.legend(ax)
     return ax
-
-
-def _runs_of(study: Study) -> pd.DataFrame:
-    if not isinstance(study, Study):
-        raise TypeError(f"this plot needs a Study, for its history, not {type(study).__name__}")
-    return scores.scored(study)

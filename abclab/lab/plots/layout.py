@@ -152,8 +152,10 @@ def _ceiling(numbers: np.ndarray, log: bool) -> float:
 
 
 def mark_limits(ax: Axes, numbers: np.ndarray, ends: tuple[float, float], axis: str) -> None:
-    """Draw each end that `numbers` reach, and state it in the label of the "x" or "y" axis."""
+    """Fit the "x" or "y" axis to these ends, and draw and state each that `numbers` reach."""
     line, label = (ax.axvline, ax.xaxis.label) if axis == "x" else (ax.axhline, ax.yaxis.label)
+    if axis == "y" and ends[0] > 0 and np.isfinite(numbers).any():  # Only a log axis has a floor.
+        ax.set_yscale("log")
     notes = []
     reached = {"floor": numbers <= ends[0], "ceiling": numbers >= ends[1]}
     for end, (name, beyond) in zip(ends, reached.items(), strict=True):

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from abclab.lab.studies.study import Study
+from abclab.lab.studies.study import Study, check_study
 from abclab.plumbing.paths import expanded
 
 _FORMAT = "0.3.18"  # the version of ioh whose files these follow
@@ -27,12 +27,12 @@ def _function_ids(labels: list[str]) -> dict[str, int]:
     return dict(zip(labels, numbers if distinct else range(1, len(labels) + 1), strict=True))
 
 
-def _run(log: pd.DataFrame, column: str, sign: int, x: np.ndarray) -> tuple[str, dict[str, Any]]:
+def _run(log: pd.DataFrame, x: np.ndarray, column: str, maximize: bool) -> tuple[str, Any]:
     """Return a run's lines, and its entry in the index."""
     nfev, y = log["nfev"].to_numpy(), log[column].to_numpy()
     if nfev[0] != 1:  # Readers find the start of a run by its first evaluation.
         nfev, y = np.r_[1, nfev], np.r_[np.nan, y]
-    y = np.nan_to_num(y, nan=sign * _NO_VALUE).clip(-_NO_VALUE, _NO_VALUE)
+    y = np.nan_to_num(y, nan=-_NO_VALUE if maximize else _NO_VALUE).clip(-_NO_VALUE, _NO_VALUE)
     shown = np.r_[True, y[1:] != y[:-1]]
     best = {"evals": int(nfev[shown][-1]), "y": float(y[-1]), "x": np.nan_to_num(x).tolist()}
     shown[-1] = True
@@ -62,8 +62,7 @@ def to_iohprofiler(study: Study, folder: str | PathLike[str]) -> None:
     ...     print(os.listdir(folder))
     ['1_abc']
     """
-    if not isinstance(study, Study):
-        raise TypeError(f"IOHprofiler's format needs a Study, not a {type(study).__name__}.")
+    check_study(study, "IOHprofiler's format")
     root = expanded(folder)
     if root.exists() and (root.is_file() or any(root.iterdir())):
         raise FileExistsError(f"{root} is not an empty folder: choose a new one.")
@@ -82,10 +81,7 @@ def to_iohprofiler(study: Study, folder: str | PathLike[str]) -> None:
         scenarios = []
         for dim, part in cell.groupby("dim", sort=False):
             logs = (study.history.iloc[rows[method, problem, dim, run]] for run in part["run"])
-            written = [
-                _run(log, column, -1 if maximize else 1, x)
-                for log, x in zip(logs, part["x"], strict=True)
-            ]
+            written = [_run(*run, column, maximize) for run in zip(logs, part["x"], strict=True)]
             path = f"data_{stem}/IOHprofiler_f{ids[problem]}_DIM{dim}.dat"
             (home / path).write_bytes("".join(text for text, _ in written).encode())
             entries = [entry for _, entry in written]

@@ -13,11 +13,6 @@ from abclab.plumbing.checks import warn
 _RUN = [*CELL, "run"]
 # These also differ between two spellings of one function, and between versions of Python.
 _CLUES = ("callable", "identity")
-_MENDS = {
-    "max_evals": "Run both with one budget",
-    "target_error": "Run both with one target_error",
-    "optimum": "Give both the same optimum, so that their errors compare",
-}
 
 
 def _merged(what: str, entries: Iterable[tuple[Any, dict[str, Any]]]) -> dict[Any, dict[str, Any]]:
@@ -28,10 +23,9 @@ def _merged(what: str, entries: Iterable[tuple[Any, dict[str, Any]]]) -> dict[An
         differing = [key for key in entry if first.get(key, entry[key]) != entry[key]]
         for key in (key for key in differing if key not in (*_CLUES, "floor")):
             values = " and ".join(f"{side[key]!s:.60}" for side in (first, entry))
-            mend = f"{_MENDS[key]}, or give" if key in _MENDS else "Give"
             raise ValueError(
                 f"The studies differ in the {key} of the {what} {label!r}: {values}. "
-                f"{mend} each {what} its own label."
+                f"Run both with the same {key}, or give each {what} its own label."
             )
         if set(differing) & set(_CLUES):
             warn(

@@ -88,11 +88,7 @@ class Study:
         <Study: 2 methods, 1 problem, 4 runs>
         """
         for study in (self, *others):
-            if not isinstance(study, Study):
-                raise TypeError(
-                    f"join takes studies, not a {type(study).__name__}: write Study.join(a, b), "
-                    "or Study.join(*studies) for a list."
-                )
+            check_study(study, "Each argument of Study.join(a, b) or Study.join(*studies)")
         return Study(**joining.join([vars(study) for study in (self, *others)]))
 
     def save(self, path: str | PathLike[str]) -> None:
@@ -143,3 +139,9 @@ class Study:
         more = f"<p>The first {_SHOWN_ROWS} of the {len(table)} rows of <code>summary()</code>.</p>"
         # Jupyter reads the text between two dollar signs as mathematics.
         return title + shown.replace("$", "<span>$</span>") + more * (len(table) > _SHOWN_ROWS)
+
+
+def check_study(given: object, who: str) -> None:
+    """Refuse anything but a study."""
+    if not isinstance(given, Study):
+        raise TypeError(f"{who} needs a Study, from abclab.compare, not a {type(given).__name__}.")
