@@ -14,8 +14,7 @@ from abclab.hive.definition import Definition
 from abclab.hive.hive import Hive
 from abclab.hive.parts.selections import spin
 from abclab.hive.python_hive import PlainHive
-from abclab.plumbing.compiler import user_code
-from abclab.plumbing.compiler.calls import call_python
+from abclab.plumbing.compiler import calls, user_code
 from abclab.plumbing.compiler.jit import Compiled, Floats, compiled
 
 
@@ -86,7 +85,7 @@ def _from_python(number: int, kind: str) -> Compiled:
     @compiled
     def coordinate(hive: Hive, i: int, j: int) -> float:
         hive.part, hive.part_i, hive.part_j = number, i, j
-        return call_python(hive.on_part)
+        return calls.call_python(hive.on_part)
 
     @compiled(allocates=True)
     def weights(hive: Hive) -> Floats:

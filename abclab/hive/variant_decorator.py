@@ -17,14 +17,11 @@ from abclab.hive.definition import Definition
 from abclab.hive.hive import Hive
 from abclab.hive.options import ALWAYS, COMMON, checked, common_options
 from abclab.hive.python_hive import PlainHive
-from abclab.plumbing import checks
-from abclab.plumbing.bytecode import reached, usage
-from abclab.plumbing.cards import card
+from abclab.plumbing import bytecode, cards, checks, paths
 from abclab.plumbing.compiler import user_code
 from abclab.plumbing.compiler.calls import call_procedure
 from abclab.plumbing.compiler.jit import Compiled, compiled
 from abclab.plumbing.fingerprints.package import code_digest
-from abclab.plumbing.paths import PACKAGE
 
 _BATCHES = {"try_points", "keep_best", "evaluate_points", "evaluate_batch"}
 _IN_TURN = {"employed_phase", "onlooker_phase", "forage", "try_coordinate", "try_point"}
@@ -56,7 +53,7 @@ class Variant(Definition):
         self.__doc__ = inspect.getdoc(func) or ""
         self.summary = " ".join(self.__doc__.partition("\n\n")[0].split()).removesuffix(".")
         self.ranges, self.reconstructed = dict(ranges), reconstructed
-        self._built_in = Path(func.__code__.co_filename).resolve().is_relative_to(PACKAGE)
+        self._built_in = Path(func.__code__.co_filename).resolve().is_relative_to(paths.PACKAGE)
         # Swarms and differential evolutions work on the layer below the hive.
         self._takes_run_state = self._built_in and func.__annotations__.get("hive") is RunState
 
@@ -74,7 +71,7 @@ class Variant(Definition):
     @cached_property
     def _names(self) -> set[str]:
         # Read on first use, or importing the package would take apart every method's bytecode.
-        return set().union(*(names for _, names in reached(self.py_func)))
+        return set().union(*(names for _, names in bytecode.reached(self.py_func)))
 
     @cached_property
     def defaults(self) -> dict[str, Any]:
@@ -85,7 +82,7 @@ class Variant(Definition):
     def _hands_on(self) -> bool:
         """Whether the hive is given to other code, which may then do anything with it."""
         code = self.py_func.__code__
-        return not self._built_in and code.co_varnames[0] in usage(code)["ALONE"]
+        return not self._built_in and code.co_varnames[0] in bytecode.usage(code)["ALONE"]
 
     @property
     def accepted(self) -> dict[str, Any]:
@@ -97,7 +94,7 @@ class Variant(Definition):
         """Whether it may propose its moves in batches, which can be evaluated at once."""
         if not self._built_in:
             return self._hands_on or bool(self._names & _BATCHES)
-        calls = self._names | usage(self.py_func.__code__)["LOAD_GLOBAL"]
+        calls = self._names | bytecode.usage(self.py_func.__code__)["LOAD_GLOBAL"]
         return bool(calls & _BATCHES) and not self._names & _IN_TURN
 
     def checked(self, name: str, value: Any) -> Any:
@@ -128,7 +125,9 @@ class Variant(Definition):
         compiles = self.compile if given.get("compile") is None else given["compile"]
         runs = ["runs", "compiled" if compiles else "as plain Python", *self._objections.values()]
         summary = self.summary + " (reconstructed)" * self.reconstructed
-        return card(name, summary, [("option", "default", "given" * bool(given)), *rows, runs])
+        return cards.card(
+            name, summary, [("option", "default", "given" * bool(given)), *rows, runs]
+        )
 
     def __reduce_ex__(self, protocol: Any) -> Any:
         if self._built_in:

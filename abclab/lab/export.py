@@ -17,8 +17,7 @@ import pandas as pd
 from abclab.lab.stats import Friedman, pairwise
 from abclab.lab.studies import scores
 from abclab.lab.studies.iohprofiler import to_iohprofiler
-from abclab.plumbing.checks import warn, whole
-from abclab.plumbing.paths import expanded
+from abclab.plumbing import checks, paths
 
 __all__ = ["to_csv", "to_iohprofiler", "to_latex", "to_markdown"]
 
@@ -181,7 +180,7 @@ def _marks(
     source: _Source, reference: str | None, test: str, alpha: float, tolerance: float | None
 ) -> _Marks:
     if tolerance is not None and not scores.is_runs(source):
-        warn(
+        checks.warn(
             "tolerance= is not used here, because this table has no runs. Pass it to the "
             "function that made the table."
         )
@@ -196,7 +195,7 @@ def _typeset(
     source: _Source, digits: int, tolerance: float | None, marks: _Marks
 ) -> tuple[list[list[_Figure | str]], str]:
     """Return the rows of figures and labels, and "l" or "r" for each column's alignment."""
-    whole("digits", digits, 1)
+    checks.whole("digits", digits, 1)
 
     def cell(value: object) -> _Figure | str:
         if isinstance(value, _Figure):
@@ -249,5 +248,5 @@ def _rows(table: pd.DataFrame | pd.Series | Friedman) -> tuple[list[list[object]
 
 def _deliver(text: str, path: _Path) -> str:
     if path is not None:
-        expanded(path).write_text(text, encoding="utf-8", newline="")
+        paths.expanded(path).write_text(text, encoding="utf-8", newline="")
     return text

@@ -15,8 +15,7 @@ from typing import Any
 import numpy as np
 from numba import _helperlib
 
-from abclab.plumbing import checks
-from abclab.plumbing.bytecode import reached
+from abclab.plumbing import bytecode, checks
 from abclab.plumbing.workers.generators import KINDS, global_generators
 
 _numpy: Any = np.random
@@ -75,7 +74,7 @@ def set_aside() -> Iterator[None]:
 
 def warn_of_ungoverned(name: str, *code: Any) -> None:
     """Warn if a function, or what it is given, can reach chance that no run's seed governs."""
-    for value, _ in reached(*code):
+    for value, _ in bytecode.reached(*code):
         made = isinstance(value, (*KINDS, _numpy.Generator)) and value not in global_generators()
         if made or any(value is source for source in _UNGOVERNED):
             source = "a generator that was made outside it" if made else value.__name__

@@ -3,10 +3,8 @@
 import numpy as np
 
 from abclab.hive import Count, variant
-from abclab.hive.colony.clock import next_cycle
+from abclab.hive.colony import clock, feasibility, rows
 from abclab.hive.colony.evaluation import RunState, evaluate_batch, scatter
-from abclab.hive.colony.feasibility import better
-from abclab.hive.colony.rows import best_source, extent
 from abclab.plumbing.compiler.jit import Floats, compiled
 from abclab.rivals.evolution import MAX_POPULATION, select
 
@@ -58,7 +56,7 @@ def contract(hive: RunState, diversity: Floats, chance: float) -> None:
     """Move some of the trials' coordinates towards the middle of their range."""
     trials, low, high = hive.points[hive.food_sources :], hive.u[: hive.dim], hive.u[hive.dim :]
     for j in range(hive.dim):
-        low[j], high[j] = extent(hive, hive.food_sources, j)
+        low[j], high[j] = rows.extent(hive, hive.food_sources, j)
     for i in range(hive.food_sources):
         for j in range(len(low)):
             if hive.uniform() < chance * diversity[j]:
@@ -76,7 +74,7 @@ def ade(
     diversity, peak = np.zeros(hive.dim), np.zeros(hive.dim)
     scatter(hive)
     idle = 0
-    while next_cycle(hive):
+    while clock.next_cycle(hive):
         stalled = idle > PATIENCE
         rate = (1 - measure(hive, diversity, peak)) * (0.1 if stalled else 1.0)
         greedy, late_scale = hive.uniform() < to_best, 0.2 + 0.7 * hive.progress()
@@ -85,4 +83,4 @@ def ade(
         contract(hive, diversity, hive.dim * (1 / 60 if stalled else 0.03))
         evaluate_batch(hive, hive.food_sources, hive.food_sources)
         select(hive)
-        idle = 0 if better(hive, best_source(hive), hive.memory) else idle + 1
+        idle = 0 if feasibility.better(hive, rows.best_source(hive), hive.memory) else idle + 1

@@ -10,10 +10,8 @@ import math
 import numpy as np
 
 from abclab.hive import variant
-from abclab.hive.colony.clock import next_cycle
+from abclab.hive.colony import clock, feasibility, rows
 from abclab.hive.colony.evaluation import RunState, try_candidate
-from abclab.hive.colony.feasibility import better
-from abclab.hive.colony.rows import best_source, copy_row
 from abclab.plumbing.arithmetic.branchless import copy
 from abclab.plumbing.compiler.jit import Floats, compiled
 from abclab.rivals.swarm import RANGES, accelerate, fly, launch, schedule
@@ -65,8 +63,8 @@ def learn_from_elite(hive: RunState, leader: int) -> None:
     if not try_candidate(hive, leader):
         worst = sn
         for row in range(sn, 2 * sn):
-            worst = row if better(hive, worst, row) else worst
-        copy_row(hive, hive.candidate, worst)
+            worst = row if feasibility.better(hive, worst, row) else worst
+        rows.copy_row(hive, hive.candidate, worst)
 
 
 # A generation measures every pair of particles, so there may not be many.
@@ -81,8 +79,8 @@ def apso(
     """Zhan et al.'s adaptive swarm, which sets its parameters by how the particles are spread."""
     swarm, distance = launch(hive, max_speed, clip, False), np.empty(food_sources)
     c1, c2, state = 2.0, 2.0, EXPLORATION
-    while next_cycle(hive):
-        leader = best_source(hive)
+    while clock.next_cycle(hive):
+        leader = rows.best_source(hive)
         factor = evolutionary_factor(hive, leader, distance)
         w, state = 1 / (1 + 1.5 * math.exp(-2.6 * factor)), classify(factor, state)
         step = hive.uniform(0.05, 0.1)
@@ -94,5 +92,5 @@ def apso(
             learn_from_elite(hive, leader)
         for i in range(hive.food_sources):
             accelerate(hive, swarm, i, w, c1, i, c2, leader)
-            if fly(hive, swarm, i) and better(hive, i, leader):
+            if fly(hive, swarm, i) and feasibility.better(hive, i, leader):
                 leader = i

@@ -5,9 +5,8 @@ import math
 import numpy as np
 
 from abclab.hive import variant
-from abclab.hive.colony.clock import next_cycle
+from abclab.hive.colony import clock, feasibility
 from abclab.hive.colony.evaluation import RunState
-from abclab.hive.colony.feasibility import better
 from abclab.plumbing.compiler.jit import Ints, compiled
 from abclab.rivals.evolution import MAX_POPULATION
 from abclab.rivals.swarm import RANGES, Swarm, fly, launch, position, schedule
@@ -23,7 +22,7 @@ def choose_exemplars(hive: RunState, i: int, exemplars: Ints) -> None:
         if hive.uniform() < chance:
             a = hive.other(i)
             b = hive.other(i, a)
-            exemplars[j], learns = a if better(hive, a, b) else b, True
+            exemplars[j], learns = a if feasibility.better(hive, a, b) else b, True
     if not learns:
         exemplars[hive.integer(hive.dim)] = hive.other(i)
     hive.trials[i] = 0
@@ -49,7 +48,7 @@ def clpso(
 ) -> None:
     """Liang et al.'s comprehensive learning swarm: each coordinate follows its own exemplar."""
     swarm, choices = launch(hive, max_speed, clip, True), np.zeros(hive.x.size, np.int64)
-    while next_cycle(hive):
+    while clock.next_cycle(hive):
         w = schedule(hive, 0.9, 0.4)
         for i in range(food_sources):
             learn(hive, swarm, i, w, gap, choices)

@@ -7,10 +7,8 @@ for its donors.
 import numpy as np
 
 from abclab.hive import variant
-from abclab.hive.colony.clock import next_cycle
+from abclab.hive.colony import clock, feasibility, rows
 from abclab.hive.colony.evaluation import RunState, evaluate_batch, scatter
-from abclab.hive.colony.feasibility import better
-from abclab.hive.colony.rows import copy_row, extent, keep_best
 from abclab.plumbing.compiler.jit import Ints, compiled
 
 MAX_POPULATION = 100_000
@@ -57,7 +55,7 @@ def rand_1_bin(hive: RunState, i: int, scale: float, rate: float) -> None:
 @compiled(inline=True)
 def survives(hive: RunState, i: int) -> bool:
     """Say whether member i's trial is at least as good as the member."""
-    return not better(hive, i, hive.food_sources + i)
+    return not feasibility.better(hive, i, hive.food_sources + i)
 
 
 @compiled
@@ -65,8 +63,8 @@ def select(hive: RunState) -> None:
     """End a generation: each trial that survives replaces its parent."""
     for i in range(hive.food_sources):
         if survives(hive, i):
-            hive.improvements += better(hive, hive.food_sources + i, i)
-            copy_row(hive, hive.food_sources + i, i)
+            hive.improvements += feasibility.better(hive, hive.food_sources + i, i)
+            rows.copy_row(hive, hive.food_sources + i, i)
 
 
 @compiled
@@ -74,11 +72,11 @@ def jump(hive: RunState, whole_box: bool) -> None:
     """Keep the better half of the members and their opposites in the box or their own range."""
     sn = hive.food_sources
     for j in range(hive.dim):
-        low, high = (hive.lower[j], hive.upper[j]) if whole_box else extent(hive, 0, j)
+        low, high = (hive.lower[j], hive.upper[j]) if whole_box else rows.extent(hive, 0, j)
         for i in range(sn):
             hive.points[sn + i, j] = low + high - hive.x[i, j]
     evaluate_batch(hive, sn, sn)
-    keep_best(hive)
+    rows.keep_best(hive)
 
 
 @variant(
@@ -102,7 +100,7 @@ def ode(
     """
     scatter(hive)
     jump(hive, True)
-    while next_cycle(hive):
+    while clock.next_cycle(hive):
         for i in range(food_sources):
             rand_1_bin(hive, i, scale_factor, crossover_rate)
         evaluate_batch(hive, food_sources, food_sources)
@@ -120,7 +118,7 @@ def jde(hive: RunState, food_sources: int = 100) -> None:
     scales, rates = np.full(food_sources, 0.5), np.full(food_sources, 0.9)
     new_scales, new_rates = np.empty(food_sources), np.empty(food_sources)
     scatter(hive)
-    while next_cycle(hive):
+    while clock.next_cycle(hive):
         for i in range(food_sources):
             new_scales[i] = hive.uniform(0.1, 1) if hive.uniform() < 0.1 else scales[i]
             new_rates[i] = hive.uniform() if hive.uniform() < 0.1 else rates[i]

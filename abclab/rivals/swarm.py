@@ -9,10 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from abclab.hive import variant
-from abclab.hive.colony.clock import next_cycle
+from abclab.hive.colony import clock, feasibility, rows
 from abclab.hive.colony.evaluation import RunState, evaluate, scatter
-from abclab.hive.colony.feasibility import better
-from abclab.hive.colony.rows import copy_row
 from abclab.plumbing.compiler.jit import Floats, Ints, Matrix, compiled
 from abclab.rivals.evolution import MAX_POPULATION, shuffle
 
@@ -43,7 +41,7 @@ def launch(hive: RunState, max_speed: float, clip: bool, moving: bool) -> Swarm:
     scatter(hive)
     sn, velocity, v_max = hive.food_sources, np.empty(hive.x.shape), np.empty(hive.dim)
     for i in range(sn):
-        copy_row(hive, i, sn + i)
+        rows.copy_row(hive, i, sn + i)
         for j in range(hive.dim):
             v_max[j] = max_speed * (hive.upper[j] - hive.lower[j])
             velocity[i, j] = moving * hive.uniform(-1, 1) * v_max[j]
@@ -86,9 +84,9 @@ def fly(hive: RunState, swarm: Swarm, i: int) -> bool:
         return False
     swarm.absence[i] = 0
     evaluate(hive, row)
-    improved = better(hive, row, i)
+    improved = feasibility.better(hive, row, i)
     if improved:
-        copy_row(hive, row, i)
+        rows.copy_row(hive, row, i)
         hive.trials[i] = 0
         hive.improvements += 1
     return improved
@@ -103,7 +101,7 @@ def fips(
     Both neighbours pull, and the particle does not.
     """
     sn, chi, swarm = food_sources, 0.7298, launch(hive, max_speed, clip, True)
-    while next_cycle(hive):
+    while clock.next_cycle(hive):
         for i in range(sn):
             accelerate(hive, swarm, i, chi, chi * 2.05, (i + sn - 1) % sn, chi * 2.05, (i + 1) % sn)
             fly(hive, swarm, i)
@@ -119,7 +117,7 @@ def hpso_tvac(
     """
     swarm = launch(hive, max_speed, clip, True)
     velocity, v_max = swarm.velocity, swarm.v_max
-    while next_cycle(hive):
+    while clock.next_cycle(hive):
         c1, c2, kick = schedule(hive, 2.5, 0.5), schedule(hive, 0.5, 2.5), schedule(hive, 1, 0.1)
         for i in range(food_sources):
             accelerate(hive, swarm, i, 0.0, c1, i, c2, hive.memory)
@@ -148,14 +146,14 @@ def dms_pso(
     """
     sn, members = food_sources, np.arange(food_sources, dtype=np.int64)
     swarm = launch(hive, max_speed, clip, True)
-    while next_cycle(hive):
+    while clock.next_cycle(hive):
         if hive.nit % regroup_every == 0:
             shuffle(hive, members)
         w, size = schedule(hive, 0.9, 0.2), group_size if hive.progress() < 0.9 else sn
         for first in range(0, sn, size):
             group, leader = range(first, min(first + size, sn)), members[first]
             for n in group:
-                leader = members[n] if better(hive, members[n], leader) else leader
+                leader = members[n] if feasibility.better(hive, members[n], leader) else leader
             for n in group:
                 accelerate(hive, swarm, members[n], w, 2.0, members[n], 2.0, leader)
                 fly(hive, swarm, members[n])

@@ -7,10 +7,7 @@ from typing import Any
 from abclab.hive.options import ALWAYS, COMMON
 from abclab.hive.parts.catalogue import BY_VALUE, SOURCES_NEEDED
 from abclab.hive.variant_decorator import Variant, for_problem
-from abclab.plumbing import checks
-from abclab.plumbing.cards import card
-from abclab.plumbing.libraries import library
-from abclab.plumbing.paths import read_toml
+from abclab.plumbing import cards, checks, libraries, paths
 from abclab.rivals import RIVALS
 from abclab.rivals.libraries import ADAPTERS, Adapter
 from abclab.variants import VARIANTS
@@ -40,7 +37,7 @@ class Method:
     def _repr_html_(self) -> str:
         if self._algorithm is None:
             summary = self._adapter.summary if self._adapter else "an outside optimiser"
-            return card(self.name, summary)
+            return cards.card(self.name, summary)
         return self._algorithm.card(self.name, self.options)
 
     @property
@@ -132,7 +129,7 @@ def method(
             raise TypeError(f"{base.__name__} takes a hive: decorate it with @abclab.variant.")
         known = Method(getattr(base, "__name__", type(base).__name__).strip("<>"), base)
     elif checks.one_of("method", base, [*METHODS, *ADAPTERS]) in ADAPTERS:
-        library(ADAPTERS[base].package)
+        libraries.library(ADAPTERS[base].package)
         known = Method(base, ADAPTERS[base])
     else:
         known = Method(base, base)
@@ -147,7 +144,7 @@ def method(
     moved = [option for option in ("employed", "onlooker") if option in algorithm.accepted]
     allowed = [*algorithm.accepted, *ALWAYS, *["move"] * bool(moved), "compile"]
     for option in [option for option in options if option not in allowed]:
-        if ours := read_toml("spellings/options.toml").get(option):
+        if ours := paths.read_toml("spellings/options.toml").get(option):
             raise ValueError(f"abclab has no option {option!r}: use {ours}.")
         raise checks.unknown(f"option of {algorithm.name}:", option, allowed)
     given = ", ".join(f"{option}={value}" for option, value in options.items())

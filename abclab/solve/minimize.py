@@ -14,10 +14,9 @@ from scipy.optimize import Bounds, OptimizeResult
 
 from abclab.plumbing import checks
 from abclab.plumbing.progress import progress_bar
-from abclab.solve import methods
+from abclab.solve import methods, results
 from abclab.solve.costly.batches import runs_of
 from abclab.solve.problems import Constraint, Problem, log_scaled, problem, restricted
-from abclab.solve.results import Interrupted, keep, of_state, result_of, watcher
 from abclab.solve.run import Run, plan
 
 DEFAULT_METHOD = "surveyor"
@@ -153,7 +152,7 @@ def minimize(
         for run in runs:
             run.time_limit = seconds
             _execute(run, callback, progress)
-    return result_of(run)
+    return results.result_of(run)
 
 
 def _default_for(options: dict[str, Any]) -> str:
@@ -186,16 +185,16 @@ def _first_points(
 
 
 def _execute(run: Run, callback: Callable[..., Any] | None, progress: bool) -> None:
-    after_cycle = None if callback is None else watcher(run, of_state(callback))
+    after_cycle = None if callback is None else results.watcher(run, results.of_state(callback))
     total = run.plan.max_evals if run.plan.max_evals < checks.UNLIMITED else None
     try:
         with progress_bar(total, "evaluation", progress) as show:
             run.execute(lambda: show(run.hive.nfev), after_cycle)
     except KeyboardInterrupt:
-        raise Interrupted(result_of(run)) from None
+        raise results.Interrupted(results.result_of(run)) from None
     except BaseException as error:
-        if (result := result_of(run)).nfev:
-            keep(error, result, "the best point so far")
+        if (result := results.result_of(run)).nfev:
+            results.keep(error, result, "the best point so far")
         raise
 
 

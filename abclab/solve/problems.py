@@ -14,9 +14,7 @@ from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 from abclab.functions.function import Function, at, value_at
 from abclab.functions.suites import CATALOGUE
 from abclab.hive.colony.objective import Objective
-from abclab.plumbing import checks
-from abclab.plumbing.cards import card
-from abclab.plumbing.libraries import library
+from abclab.plumbing import cards, checks, libraries
 from abclab.solve import library_problems, placement
 from abclab.solve.constraints import Constraints
 from abclab.solve.objectives import are_compiled, exponentiate, is_compiled, user_objective, wrap
@@ -95,7 +93,7 @@ class Problem:
             "Source": self.source,
             "Protocol": self.protocol and protocol.format(*self.protocol),
         }
-        return card(self.name, "", [row for row in rows.items() if row[1]])
+        return cards.card(self.name, "", [row for row in rows.items() if row[1]])
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in self.__dataclass_fields__}
@@ -238,7 +236,7 @@ ProblemLike: TypeAlias = Problem | str | library_problems.ForeignProblem
 def _built_in(name: str, dim: int | None, bounds: Any, shift: Any, rotate: Any) -> Problem:
     function = CATALOGUE[checks.one_of("function", name, CATALOGUE)]
     if function.library:
-        library(function.library)
+        libraries.library(function.library)
     bounds = placement.box_for(name, function, dim, bounds)
     p = Problem(name, bounds, None, None, function.maximize, name)
     p = restricted(p, (), np.isin(np.arange(p.dim), function.integers), False)

@@ -14,16 +14,13 @@ from abclab.hive.colony import clock
 from abclab.hive.definition import Definition
 from abclab.hive.hive import Hive
 from abclab.plumbing import chance, checks
-from abclab.plumbing.compiler import lowering
-from abclab.plumbing.compiler.fidelity import with_lines
+from abclab.plumbing.compiler import fidelity, lowering
 from abclab.plumbing.fingerprints.values import identify
-from abclab.solve.constraints import check_tolerance
+from abclab.solve import constraints, library_problems, outside
 from abclab.solve.costly.visited import Visited
 from abclab.solve.history import History
-from abclab.solve.library_problems import own_options
 from abclab.solve.methods import Method
 from abclab.solve.new_hive import MAX_HISTORY, new_hive
-from abclab.solve.outside import run_outside
 from abclab.solve.problems import Problem
 
 _POLL_SECONDS = 0.05
@@ -77,7 +74,9 @@ class Plan:
 def plan(p: Problem, method: Method, max_evals: Any, target: Any, traces: Any, every: Any) -> Plan:
     """Check that a run can be made, and settle its defaults."""
     settings = method._settings(p.dim, p._constrained)
-    settings |= {k: v for k, v in own_options(p._func).items() if k not in method.options}
+    settings |= {
+        k: v for k, v in library_problems.own_options(p._func).items() if k not in method.options
+    }
     if max_evals is None:
         max_evals = 5000 * p.dim if settings["max_cycles"] is None else checks.UNLIMITED
     max_evals = checks.whole("max_evals", max_evals, 1)
@@ -142,7 +141,7 @@ class Run:
     ) -> None:
         """Run to the end, calling `poll` about 20 times a second and `cycle` after each cycle."""
         hive, plan = self.hive, self.plan
-        search = plan._search() or partial(run_outside, self)
+        search = plan._search() or partial(outside.run_outside, self)
         # Built-in code is known to be quick; anything else is timed from one evaluation.
         quick = not plan.users_code and plan.problem._builtin and not plan.needs_python
         hive.poll_at = 1 + 10**7 // (hive.dim + 100) ** 2 * 20 * bool(quick)
@@ -172,7 +171,7 @@ class Run:
             if hive.ending == clock.RUNNING:  # It ends an outer run, whose method made this one.
                 raise
         except Exception as error:
-            with_lines(error)
+            fidelity.with_lines(error)
             if str(error) == "index is out of bounds":  # Compiled code says no more than that.
                 sources, last = hive.food_sources - 1, hive.dim - 1
                 error.add_note(f"The sources run from 0 to {sources}, and coordinates to {last}.")
@@ -183,8 +182,8 @@ class Run:
             verb = "hive.start() or hive.evaluate()" if plan.method._algorithm else "func"
             raise ValueError(f"{plan.method.name} returned without calling {verb}.")
         if hive.constrained and hive.nfev > hive.dim:  # Fewer points tell too little.
-            chosen = {*plan.method.options, *own_options(plan.problem._func)}
-            check_tolerance(hive, plan.problem._constraints, chosen)
+            chosen = {*plan.method.options, *library_problems.own_options(plan.problem._func)}
+            constraints.check_tolerance(hive, plan.problem._constraints, chosen)
 
     def _check_time(self) -> None:
         if time.monotonic() > self._deadline and self.hive.nfev >= self._unchecked:

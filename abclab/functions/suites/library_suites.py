@@ -9,10 +9,9 @@ import numpy as np
 
 from abclab.functions.function import Function
 from abclab.hive.colony.objective import UserObjective, ask_python
-from abclab.plumbing.libraries import library
-from abclab.plumbing.paths import read_toml
+from abclab.plumbing import libraries, paths
 
-_DATA = read_toml("suites/library_suites.toml")
+_DATA = paths.read_toml("suites/library_suites.toml")
 _thread = threading.local()
 
 
@@ -27,7 +26,7 @@ def _cec_hook(year: int, number: int, x: np.ndarray) -> Callable[[], float]:
     # minionpy keeps one function's constants in each thread, and knows them by number and
     # dimension but not by year. After another year's function of the same number it returns
     # wrong values or crashes, so we first make it load a harmless other one.
-    make = getattr(library("minionpy"), f"CEC{year}Functions")
+    make = getattr(libraries.library("minionpy"), f"CEC{year}Functions")
     function, other = (make(n, len(x)).cpp_func for n in (number, 3 if number == 1 else 1))
     rows, state = x[None].tolist, _thread
 
@@ -46,7 +45,7 @@ def _cec(year: int, number: int) -> dict[str, Any]:
 
 
 def _instance(number: int, dim: int) -> Any:
-    return library("ioh").problem.BBOB.create(number, 1, dim)
+    return libraries.library("ioh").problem.BBOB.create(number, 1, dim)
 
 
 @lru_cache(maxsize=256)

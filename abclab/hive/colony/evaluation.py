@@ -2,9 +2,8 @@
 
 import math
 
+from abclab.hive.colony import feasibility, rows
 from abclab.hive.colony.clock import TARGET, Clock, pause, record_is_feasible
-from abclab.hive.colony.feasibility import better, violation
-from abclab.hive.colony.rows import copy_row, copy_score
 from abclab.plumbing.arithmetic.branchless import copy
 from abclab.plumbing.compiler.calls import call_function, call_procedure, call_python, nonnegative
 from abclab.plumbing.compiler.jit import Matrix, Point, compiled
@@ -52,17 +51,17 @@ def _clip(hive: RunState, j: int, value: float) -> float:
 def _update_record(hive: RunState, point: int, row: int, value: float) -> None:
     new = old = 0.0
     if hive.constrained:
-        old = violation(hive, hive.record, hive.delta_last)
+        old = feasibility.violation(hive, hive.record, hive.delta_last)
         if old == 0 and value >= hive.record_value:
             return
-        new = violation(hive, row, hive.delta_last)
+        new = feasibility.violation(hive, row, hive.delta_last)
     if math.isnan(value) != math.isnan(hive.record_value):
         improved = not math.isnan(value)
     else:
         improved = new < old or (new == old and value < hive.record_value)
     if improved or hive.nfev == 1:
         copy(hive.points[point], hive.points[hive.record])
-        copy_score(hive, row, hive.record)
+        rows.copy_score(hive, row, hive.record)
         hive.record_value = value
         if value <= hive.target and record_is_feasible(hive):
             hive.ending, hive.pause_at = TARGET, hive.nfev
@@ -127,7 +126,7 @@ def evaluate_batch(hive: RunState, first: int, count: int) -> None:
 @compiled(inline=True)
 def _greedy(hive: RunState, row: int, rival: int) -> bool:
     if hive.greedy == OBJECTIVE or hive.violations[row] + hive.violations[rival] > 0:
-        return better(hive, row, rival)
+        return feasibility.better(hive, row, rival)
     new, old = fitness(hive.values[row]), fitness(hive.values[rival])
     return new > old or (new == old and hive.greedy == FITNESS_OR_EQUAL)
 
@@ -140,7 +139,7 @@ def offer(hive: RunState, row: int, rival: int) -> bool:
         no_better = hive.values[rival] <= hive.values[row] < math.inf
         hive.blocked += -min(hive.blocked, 1) if won else 1 - no_better
     if won:
-        copy_row(hive, row, rival)
+        rows.copy_row(hive, row, rival)
         hive.improvements += 1
     return won
 
@@ -177,7 +176,7 @@ def try_coordinate(hive: RunState, i: int, j: int, value: float, rival: int) -> 
     won = _greedy(hive, nonnegative(hive.candidate), rival)
     if won:
         hive.improvements += 1
-        copy_score(hive, hive.candidate, rival)
+        rows.copy_score(hive, hive.candidate, rival)
         if rival == i:
             if hive.objective.evaluate_change:
                 call_procedure(hive.objective.keep_change, hive.objective, i, j)

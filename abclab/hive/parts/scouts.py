@@ -1,8 +1,6 @@
 """Scouts. Each places and evaluates the row `candidate`, which replaces abandoned source i."""
 
-from abclab.hive.colony.evaluation import evaluate, place_uniformly
-from abclab.hive.colony.feasibility import better
-from abclab.hive.colony.rows import copy_row, extent
+from abclab.hive.colony import evaluation, feasibility, rows
 from abclab.hive.parts.bees import Colony
 from abclab.hive.parts.starts import place_chaotically, place_opposite
 from abclab.plumbing.compiler.jit import compiled
@@ -11,7 +9,7 @@ from abclab.plumbing.compiler.jit import compiled
 @compiled
 def uniform(hive: Colony, i: int) -> None:
     """Anywhere in the box."""
-    place_uniformly(hive, hive.candidate)
+    evaluation.place_uniformly(hive, hive.candidate)
 
 
 @compiled
@@ -19,8 +17,8 @@ def chaotic(hive: Colony, i: int) -> None:
     """The better of a chaotic point and its opposite."""
     place_chaotically(hive, i)
     place_opposite(hive, i, hive.candidate)
-    if better(hive, i, hive.candidate):
-        copy_row(hive, i, hive.candidate)
+    if feasibility.better(hive, i, hive.candidate):
+        rows.copy_row(hive, i, hive.candidate)
 
 
 @compiled
@@ -29,13 +27,13 @@ def guided(hive: Colony, i: int) -> None:
     v, best = hive.points[hive.candidate], hive.best
     for j in range(hive.dim):
         v[j] = best[j] + hive.uniform(-1, 1) * (best[j] - hive.x[i, j])
-    evaluate(hive, hive.candidate)
+    evaluation.evaluate(hive, hive.candidate)
 
 
 @compiled
 def within_colony(hive: Colony, i: int) -> None:
     """Anywhere in the smallest box around the sources (Anescu, Eqs. 20 and 21)."""
     for j in range(hive.dim):
-        low, high = extent(hive, 0, j)
+        low, high = rows.extent(hive, 0, j)
         hive.points[hive.candidate, j] = hive.uniform(low, high)
-    evaluate(hive, hive.candidate)
+    evaluation.evaluate(hive, hive.candidate)

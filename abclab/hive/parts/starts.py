@@ -2,8 +2,7 @@
 
 import math
 
-from abclab.hive.colony.evaluation import evaluate, scatter
-from abclab.hive.colony.rows import keep_best
+from abclab.hive.colony import evaluation, rows
 from abclab.hive.parts.bees import Colony
 from abclab.plumbing.arithmetic.branchless import sin
 from abclab.plumbing.compiler.jit import compiled
@@ -22,7 +21,7 @@ def place_chaotically(hive: Colony, row: int) -> None:
             ch[j] = sin(math.pi * ch[j])  # Eq. 3.1
     for j in range(hive.dim):
         hive.points[row, j] = hive.lower[j] + ch[j] * (hive.upper[j] - hive.lower[j])
-    evaluate(hive, row)
+    evaluation.evaluate(hive, row)
 
 
 @compiled
@@ -30,20 +29,20 @@ def place_opposite(hive: Colony, source: int, row: int) -> None:
     """Put a row opposite another (Gao and Liu, Algorithm 2, line 16), and evaluate it."""
     for j in range(hive.dim):
         hive.points[row, j] = hive.lower[j] + hive.upper[j] - hive.points[source, j]
-    evaluate(hive, row)
+    evaluation.evaluate(hive, row)
 
 
 @compiled
 def _keep_best_with_opposites(hive: Colony) -> None:
     for i in range(hive.food_sources):
         place_opposite(hive, i, hive.food_sources + i)
-    keep_best(hive)
+    rows.keep_best(hive)
 
 
 @compiled
 def uniform(hive: Colony) -> None:
     """Uniform points."""
-    scatter(hive)
+    evaluation.scatter(hive)
 
 
 @compiled
@@ -69,4 +68,4 @@ def ssd(hive: Colony) -> None:
             half_slice = (hive.upper[j] - hive.lower[j]) / (2 * hive.food_sources)
             centre = hive.lower[j] + (2 * i + 1) * half_slice  # Eq. 5, with i counted from 0
             hive.x[i, j] = centre + hive.uniform(-1, 1) * half_slice  # Eq. 6
-        evaluate(hive, i)
+        evaluation.evaluate(hive, i)

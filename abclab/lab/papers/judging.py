@@ -5,10 +5,9 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from abclab.lab.papers import tables
+from abclab.lab.papers import samples, tables
 from abclab.lab.papers.pairing import Labels, Pairing, as_tidy
 from abclab.lab.papers.paper import Paper
-from abclab.lab.papers.samples import samples
 from abclab.lab.reading import Source
 from abclab.lab.studies.study import Study, check_study
 from abclab.plumbing.checks import warn
@@ -114,7 +113,7 @@ def judge(
         cells = given[~timed]
     paper = Paper("table", cells)
     pairs = Pairing(paper._printed, study, methods, problems, rest=True)
-    ours = samples(study, pairs, pairs.prints_errors(as_errors), floor, None)
+    ours = samples.samples(study, pairs, pairs.prints_errors(as_errors), floor, None)
     paper._fill(pairs, ours, "printed", None)
     if pairs.only_printed and not any(isinstance(x, list | tuple) for x in (methods, problems)):
         warn(pairs.advice)

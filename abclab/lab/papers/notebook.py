@@ -8,8 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from abclab.lab.papers.tables import captioned
-from abclab.plumbing.checks import unknown
-from abclab.plumbing.paths import expanded
+from abclab.plumbing import checks, paths
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -52,7 +51,7 @@ class Notebook:
         self.quick = os.environ.get("ABCLAB_QUICK", "") not in ("", "0")
         here = Path.cwd()
         base = os.environ.get("ABCLAB_OUT") or (here.parent if here.name == "notebooks" else here)
-        self.folder = results_folder(expanded(base).resolve(), self.quick)
+        self.folder = results_folder(paths.expanded(base).resolve(), self.quick)
 
     def scale(self, full: T, quick: T) -> T:
         """Return `full`, or `quick` in a quick run."""
@@ -121,5 +120,5 @@ def _look_up(name: str, methods: list[str]) -> Any:
     if len(found) > 1:
         raise ValueError(f"Several functions are called {name!r}: ask for one of {found}.")
     if not found:
-        raise unknown("function", name, [*methods, *(func.__name__ for func in ours)])
+        raise checks.unknown("function", name, [*methods, *(func.__name__ for func in ours)])
     return known[found[0]]

@@ -4,9 +4,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from abclab.lab.papers import results
+from abclab.lab.papers import results, tables
 from abclab.lab.papers.printed_cells import INDEX, KEY, PAPERS, published
-from abclab.lab.papers.tables import captioned
 from abclab.lab.papers.verdicts import REPRODUCED, SYMBOLS
 
 COLUMNS = ["cells", *SYMBOLS, "saturated", "explained", "readings"]
@@ -71,7 +70,7 @@ def report(folder: Path, quick: bool) -> None:
     board = scoreboard(folder)
     if board.empty:
         return
-    table = captioned(in_full(board), "The verdicts, with each paper run as printed.")
+    table = tables.captioned(in_full(board), "The verdicts, with each paper run as printed.")
     print(f"\n{table}")
     if quick:
         print("These runs were cut short, so their verdicts say nothing about the papers.")

@@ -12,14 +12,13 @@ from abclab.lab.studies.cache import RunCache
 from abclab.plumbing import checks, progress
 from abclab.plumbing.workers.pools import Cluster, Processes, Threads
 from abclab.plumbing.workers.tasks import Job
-from abclab.solve.library_problems import begin_run
+from abclab.solve import library_problems, run_keys
 from abclab.solve.run import Outcome, Plan, Run
-from abclab.solve.run_keys import code_key, plan_key
 
 
 def make(plan: Plan, seed: int, poll: Any = None) -> Outcome:
     """Make a run."""
-    begin_run(plan.problem._func)
+    library_problems.begin_run(plan.problem._func)
     run = Run(plan, seed)
     run.execute(poll)
     return run.outcome()
@@ -32,7 +31,7 @@ class Cell(Job):
     """
 
     def __init__(self, number: int, labels: tuple[str, str], seeds: list[int], plan: Plan) -> None:
-        fingerprints = partial(code_key, plan), partial(plan_key, plan)
+        fingerprints = partial(run_keys.code_key, plan), partial(run_keys.plan_key, plan)
         super().__init__(partial(make, plan), *fingerprints, number=number)
         self.labels, self.seeds, self.plan = labels, seeds, plan
         self.found: dict[int, Outcome] = {}
@@ -53,7 +52,7 @@ def choose(workers: Any) -> Any:
 def fill(cells: list[Cell], store: RunCache, workers: Any, show_bar: bool) -> None:
     """Find every cell's outcomes, in the cache or else by new runs."""
     for cell in cells:
-        cell.key = plan_key(cell.plan)
+        cell.key = run_keys.plan_key(cell.plan)
         cell.found = store.read(cell.key, cell.seeds)
     tasks = [(cell, seed) for cell in cells for seed in cell.seeds if seed not in cell.found]
     if not tasks:
@@ -78,7 +77,9 @@ def fill(cells: list[Cell], store: RunCache, workers: Any, show_bar: bool) -> No
 
 def _store(tasks: list[Task], store: RunCache) -> None:
     for cell in dict(tasks):
-        if cell.key and cell.key != plan_key(cell.plan):  # It writes to an array that it reads.
+        if cell.key and cell.key != run_keys.plan_key(
+            cell.plan
+        ):  # It writes to an array that it reads.
             cell.key = None
     store.write((cell.key, seed, cell.found[seed]) for cell, seed in tasks)
 

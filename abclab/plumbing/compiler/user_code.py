@@ -15,9 +15,8 @@ from numba.core.errors import NumbaError
 from numba.core.registry import CPUDispatcher
 
 from abclab.plumbing.bytecode import is_users, outside, reached, usage
-from abclab.plumbing.compiler.fidelity import hint
+from abclab.plumbing.compiler import fidelity, lowering
 from abclab.plumbing.compiler.jit import NO_WAY_IN
-from abclab.plumbing.compiler.lowering import pipeline
 
 _HARMLESS = {"nopython", "nogil", "boundscheck"}  # options of njit that change no result
 _SIMPLE = int | float | str | tuple | np.generic | None
@@ -68,7 +67,7 @@ def frozen(func: FunctionType) -> FunctionType:
 def jit(func: Any, trusted: bool = False) -> Any:
     """Compile for any types. Unless trusted, indices are checked and loops yield to Ctrl-C."""
     options = {"boundscheck": not trusted, "error_model": "numpy", "nogil": True}
-    steps = pipeline(0, draft=True) if trusted else pipeline(2**14)
+    steps = lowering.pipeline(0, draft=True) if trusted else lowering.pipeline(2**14)
     return numba.njit(func, pipeline_class=steps, **options, **NO_WAY_IN if trusted else {})
 
 
@@ -110,4 +109,4 @@ def explain(func: FunctionType, error: Exception) -> str:
     files = {Path(path).name: path for path in reversed(own)}
     place = re.search(rf'({"|".join(map(re.escape, files))})(?:", line | \(|:)(\d+)', text)
     line = place and f"Line {place[2]}: {linecache.getline(files[place[1]], int(place[2])).strip()}"
-    return "\n".join(filter(None, [line, hint("reported", text)]))
+    return "\n".join(filter(None, [line, fidelity.hint("reported", text)]))

@@ -19,8 +19,7 @@ import numpy as np
 
 from abclab.functions.function import value_at
 from abclab.hive.colony import clock, evaluation, feasibility
-from abclab.plumbing import chance, checks
-from abclab.plumbing.paths import expanded
+from abclab.plumbing import chance, checks, paths
 from abclab.solve.costly.journal import Journal
 from abclab.solve.methods import ADAPTERS, METHODS
 from abclab.solve.problems import Problem
@@ -260,7 +259,7 @@ def runs_of(
     _check(plan, workers, vectorized)
     journal = None
     if path is not None:
-        path = expanded(path).absolute()
+        path = paths.expanded(path).absolute()
         if asks and rng is None:  # Reopened before its first value, a search must ask the same.
             seed = zlib.crc32(os.fsencode(path.name))
         journal = Journal(path, plan, seed, rng is not None)
