@@ -58,16 +58,15 @@ class Definition:
                 checks.warn(self._message("falls_back", why))
         if insist and self._objections[kinds] and kinds not in self._routines:
             if error := self._failure(kinds, doubting=False):
-                refusal = TypeError(
-                    self._message("refused", user_code.explain(self.py_func, error))
-                )
+                why = user_code.explain(self.py_func, error)
+                refusal = TypeError(self._message("refused", why))
                 refusal.__context__, refusal.__suppress_context__ = error, True
                 raise refusal
             checks.warn(self._message("doubted", self._objections[kinds]))
         return insist or not self._objections[kinds]
 
     def _message(self, outcome: str, why: str) -> str:
-        return fidelity.hints("outcomes")[outcome].format(name=self.name, why=why)
+        return fidelity.HINTS["outcomes"][outcome].format(name=self.name, why=why)
 
     def _failure(self, kinds: tuple[Any, ...], doubting: bool) -> Exception | None:
         """Try to compile, and return what went wrong."""

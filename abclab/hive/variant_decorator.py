@@ -7,7 +7,7 @@ from functools import cache, cached_property, partial
 from importlib import import_module
 from pathlib import Path
 from pkgutil import iter_modules
-from typing import Any, TypeAlias, overload
+from typing import Any, TypeAlias
 
 import numpy as np
 from numba import types
@@ -44,8 +44,6 @@ class Variant(Definition):
     py_func : function
         The function.
     """
-
-    constraints = True  # The hive sees to them.
 
     def __init__(self, func: Any, compile: Any, ranges: Ranges, reconstructed: bool) -> None:
         super().__init__(func, compile)
@@ -219,11 +217,7 @@ def _built_in(module: str, name: str, compile: bool) -> Variant:
     return found if compile else variant(found, compile=False)
 
 
-@overload
-def variant(func: Callable[..., Any] | Variant, /, **how: Any) -> Variant: ...
-@overload
-def variant(**how: Any) -> Callable[[Callable[..., Any]], Variant]: ...
-def variant(  # type: ignore[misc]
+def variant(
     func: Any = None,
     /,
     *,

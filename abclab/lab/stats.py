@@ -16,7 +16,7 @@ import scipy.stats
 from abclab.lab.studies import scores
 from abclab.lab.studies.scores import CELL, PROBLEM, Runs, summary
 from abclab.lab.studies.study import Study
-from abclab.plumbing.checks import warn
+from abclab.plumbing.checks import one_of, warn
 
 __all__ = [
     "Friedman",
@@ -74,8 +74,7 @@ def pairwise(
     >>> print(round(p, 3), mark)
     0.029 +
     """
-    if test not in ("ranksum", "t"):
-        raise ValueError(f"The test must be 'ranksum' or 't', not {test!r}.")
+    one_of("test", test, ("ranksum", "t"))
     check_alpha(alpha)
     rows = []
     for key, ours, theirs in _duels(scores.contest(runs, tolerance), reference):

@@ -10,6 +10,7 @@ from abclab.hive import variant
 from abclab.hive.colony import clock, feasibility, rows
 from abclab.hive.colony.evaluation import RunState, evaluate_batch, scatter
 from abclab.plumbing.compiler.jit import Ints, compiled
+from abclab.rivals.de import de
 
 MAX_POPULATION = 100_000
 
@@ -79,14 +80,7 @@ def jump(hive: RunState, whole_box: bool) -> None:
     rows.keep_best(hive)
 
 
-@variant(
-    ranges={
-        "food_sources": (4, MAX_POPULATION),
-        "scale_factor": (0, 2),
-        "crossover_rate": (0, 1),
-        "jumping_rate": (0, 1),
-    }
-)
+@variant(ranges={**de.ranges, "jumping_rate": (0, 1)})
 def ode(
     hive: RunState,
     food_sources: int = 100,

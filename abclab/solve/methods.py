@@ -79,7 +79,7 @@ class Method:
         for move in moves:
             if sn < (needed := SOURCES_NEEDED.get(str(move), 0)):
                 raise ValueError(f"The move {move} needs food_sources of at least {needed}.")
-        if constrained and not (algorithm and algorithm.constraints):
+        if constrained and not algorithm:
             raise ValueError(
                 f"{self.name} does not handle constraints: use a bee colony, jde or sade."
             )

@@ -1,13 +1,13 @@
 """How our figures look: the palette, and one colour and dash per method."""
 
 import re
-import tomllib
 from collections import Counter
 from collections.abc import Iterable
-from pathlib import Path
 from typing import Any
 
-PALETTE = tomllib.loads(Path(__file__).with_name("palette.toml").read_text(encoding="utf-8"))
+from abclab.plumbing.paths import PACKAGE, read_toml
+
+PALETTE = read_toml(PACKAGE / "lab/plots/palette.toml")
 # A legend that stands beside the Axes hides nothing.
 BESIDE: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1), "frameon": False}
 

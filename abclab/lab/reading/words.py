@@ -1,12 +1,11 @@
 """What a table's words mean. The spellings themselves are in data/spellings."""
 
 import re
-import tomllib
 from functools import cache, lru_cache
 from typing import Any
 
 from abclab.functions import FUNCTIONS
-from abclab.plumbing.paths import ROOT
+from abclab.plumbing.paths import read_toml
 from abclab.solve.methods import METHODS
 
 # What a heading or a label says, such as {"name": "ABC", "statistics": ("mean",), "dim": 30}.
@@ -18,7 +17,7 @@ COUNTS = ("success_rate", "mean_evals", "mean_iterations", "seconds")
 STATISTICS = (*OF_VALUES, *COUNTS)
 TEST, SPREAD = "a test or its result", "the spread of a count or a time"
 
-_SPELLINGS = tomllib.loads((ROOT / "data/spellings/spellings.toml").read_text(encoding="utf-8"))
+_SPELLINGS = read_toml("spellings/spellings.toml")
 
 
 @cache

@@ -23,6 +23,7 @@ from numba.core.errors import TypingError
 from abclab.plumbing.compiler.calls import emit_python_call
 from abclab.plumbing.paths import PACKAGE, read_toml
 
+HINTS = read_toml(PACKAGE / "plumbing/compiler/hints.toml")
 _DIVISIONS = operator.truediv, operator.floordiv, operator.mod
 _STEPS = ir.Expr, ir.SetItem, ir.StaticSetItem, ir.SetAttr
 _PYTHONS = int, float, len, range  # These give Python's numbers, whatever they are given.
@@ -30,15 +31,9 @@ _failed = threading.local()
 doubting = ContextVar("doubting", default=False)  # whether to refuse what only may go wrong
 
 
-@cache
-def hints(table: str) -> Any:
-    """Return a table of hints.toml."""
-    return read_toml(PACKAGE / "plumbing/compiler/hints.toml")[table]
-
-
 def hint(table: str, text: str) -> str | None:
     """Return the first hint of a table whose pattern is found in a text."""
-    for row in hints(table):
+    for row in HINTS[table]:
         if found := re.search(row["pattern"], text, re.MULTILINE):
             return row["hint"].format(next(filter(None, found.groups()), ""))
     return None
