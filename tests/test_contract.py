@@ -184,12 +184,8 @@ def test_callback_sees_every_cycle_and_can_stop(method):
     assert not result.success
 
 
-def test_constraints_are_met_or_refused(method):
+def test_constraints_are_met(method):
     wall = LinearConstraint([[1, 1, 0]], ub=1)
-    if not METHODS[method].constraints:
-        with pytest.raises(ValueError, match="does not handle constraints"):
-            watch(method, constraints=wall)
-        return
     result, points, values = watch(method, constraints=wall, max_evals=3000)
     assert result.success
     assert result.maxcv == 0
