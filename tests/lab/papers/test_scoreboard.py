@@ -1,8 +1,8 @@
 import pytest
+import scoreboard as manual
 
 from abclab.lab.papers import published, scoreboard
 from abclab.lab.papers.printed_cells import KEY
-from docs import scoreboard as manual
 
 GABC = "table == 3 and algorithm == 'gabc'"
 

@@ -5,11 +5,11 @@ from pathlib import Path
 import nbformat
 import pandas as pd
 import pytest
+import scoreboard as manual
 
 import abclab
 from abclab.lab.papers import scoreboard
 from abclab.lab.papers.printed_cells import KEY, PAPERS
-from docs import scoreboard as manual
 
 REPOSITORY = Path(__file__).parents[3]
 NOTEBOOKS = sorted(p for p in REPOSITORY.glob("notebooks/*.ipynb") if ".executed" not in p.name)
