@@ -42,7 +42,7 @@ class PlainHive:
         """Look up, once, what stays the same during a run."""
         if name not in dir(self):
             raise AttributeError(f"The hive has no {name!r}. It has {', '.join(dir(self))}.")
-        method = inspect.getattr_static(Hive, name)
+        method = inspect.getattr_static(Hive, name, None)
         value = self._verb(method) if isinstance(method, Compiled) else getattr(self._hive, name)
         return vars(self).setdefault(name, value)
 

@@ -1,13 +1,12 @@
 """Random numbers: NumPy's SFC64 generator, written out so that it compiles into the moves."""
 
 import math
-from functools import cache
 from typing import Any
 
 import numpy as np
 from numba.extending import overload_attribute
 
-from abclab.plumbing.compiler.calls import call_python, opaque
+from abclab.plumbing.compiler.calls import opaque
 from abclab.plumbing.compiler.generator import generator_at
 from abclab.plumbing.compiler.jit import Floats, Word, compiled
 from abclab.plumbing.compiler.struct import Struct, StructType
@@ -35,21 +34,13 @@ class RandomStream(Struct):
     state_c: Word
     counter: Word
     u: Floats  # what `draw_u` drew last
-    on_rng: int  # the `id` of a Python function that returns the address of `rng`
-    rng_address: int  # 0 until compiled code has asked
+    rng_address: int  # where compiled code finds `rng`
 
     def seed(self, generator: np.random.SFC64) -> None:
         """Continue the stream of one of NumPy's generators."""
         self.state_a, self.state_b, self.state_c, self.counter = generator.state["state"]["state"]
-        # `rng` is made when it is first needed, as that takes as long as a small run.
-        self._rng = rng = cache(lambda: np.random.Generator(generator.spawn(1)[0]))
-        self._locate = lambda: rng().bit_generator.ctypes.bit_generator.value
-        self.on_rng = id(self._locate)
-
-    @property
-    def rng(self) -> np.random.Generator:
-        """NumPy's generator for this run. It has a stream of its own, which the seed decides."""
-        return self._rng()
+        self.rng = np.random.Generator(generator.spawn(1)[0])  # a stream of its own
+        self.rng_address = self.rng.bit_generator.ctypes.bit_generator.value
 
     @compiled(inline=True)
     def bits(self) -> Word:
@@ -103,12 +94,6 @@ def _checked_integer(stream: RandomStream, n: int) -> int:
 RandomStream.integer.for_users = _checked_integer
 
 
-@compiled(inline=True)
-def _rng_address(stream: RandomStream) -> int:
-    stream.rng_address = stream.rng_address or int(call_python(stream.on_rng))
-    return stream.rng_address
-
-
 @overload_attribute(StructType, "rng", strict=False)
 def _compiled_rng(stream: Any) -> Any:
-    return lambda stream: generator_at(_rng_address(stream))
+    return lambda stream: generator_at(stream.rng_address)

@@ -4,7 +4,6 @@ Numba's own containers count references or copy every field at each call, which 
 a bee's whole move.
 """
 
-import ctypes
 import inspect
 from functools import cache
 from struct import Struct as Layout
@@ -59,22 +58,13 @@ class _Field:
         if self.is_array:
             if (value.dtype, value.ndim, value.flags.c_contiguous) != self.form:
                 raise TypeError(f"{self.name} must be a contiguous {self.kind}")
-            words = [_address(value), *value.shape]
+            words = [value.ctypes.data, *value.shape]
         elif hasattr(value, "address"):  # a struct, or a compiled function
             words = [value.address]
         else:
             return self.layout.pack_into(struct._memory, 8 * self.offset, self.number(value))
         self.layout.pack_into(struct._memory, 8 * self.offset, *words)
         struct._held[self.name] = value  # Keeps the memory alive.
-
-
-def _address(array: np.ndarray) -> int:
-    """Return `array.ctypes.data`, three times sooner where it can."""
-    if not array.size:
-        return 0
-    if array.flags.writeable:
-        return ctypes.addressof(ctypes.c_char.from_buffer(array.data))
-    return array.ctypes.data
 
 
 class Struct:
@@ -113,7 +103,7 @@ class Struct:
     def __init__(self, **values: Any) -> None:
         # The padding keeps two threads' structs out of each other's cache lines.
         memory = np.zeros(8 * (self._size + 32), np.uint8)[128:]
-        self._memory, self.address = memory.data, _address(memory)
+        self._memory, self.address = memory.data, memory.ctypes.data
         self._held: dict[str, Any] = {}
         for name, value in values.items():
             setattr(self, name, value)
