@@ -3,8 +3,8 @@
 import math
 import time
 from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -54,12 +54,11 @@ class Plan:
         parts = (each.compile for each in self.users_code if each is not self.method._base)
         return bool(self.settings.get("compile")) and all(parts)
 
-    def _governed(self, seed: int) -> AbstractContextManager[None]:
-        """Let the seed govern NumPy's and Python's own generators, if the user's code may draw."""
+    @cached_property
+    def _may_draw(self) -> bool:
+        """Whether the user's code may draw from NumPy's or Python's own generators."""
         code = *(each.py_func for each in self.users_code), *self.settings.values()
-        if not self.users_code or identify(code):
-            return nullcontext()
-        return chance.governed(seed, plain=not self._compiled)
+        return bool(self.users_code) and not identify(code)
 
     def compile(self) -> None:
         """Compile or load all the code that a run needs."""
@@ -73,10 +72,9 @@ class Plan:
 
 def plan(p: Problem, method: Method, max_evals: Any, target: Any, traces: Any, every: Any) -> Plan:
     """Check that a run can be made, and settle its defaults."""
+    own = library_problems.own_options(p._func)
+    method = replace(method, options={**own, **method.options}) if own else method
     settings = method._settings(p.dim, p._constrained)
-    settings |= {
-        k: v for k, v in library_problems.own_options(p._func).items() if k not in method.options
-    }
     if max_evals is None:
         max_evals = 5000 * p.dim if settings["max_cycles"] is None else checks.UNLIMITED
     max_evals = checks.whole("max_evals", max_evals, 1)
@@ -164,7 +162,9 @@ class Run:
         lowering.watch.poll = _paced(look, 1, 2**18)
         try:
             self._inherit()
-            with plan._governed(self.seed):
+            with (
+                chance.governed(self.seed, not plan._compiled) if plan._may_draw else nullcontext()
+            ):
                 search(hive)
             hive.ending = hive.ending or clock.OWN_RULE
         except clock.Finished:
@@ -172,9 +172,8 @@ class Run:
                 raise
         except Exception as error:
             fidelity.with_lines(error)
-            if str(error) == "index is out of bounds":  # Compiled code says no more than that.
-                sources, last = hive.food_sources - 1, hive.dim - 1
-                error.add_note(f"The sources run from 0 to {sources}, and coordinates to {last}.")
+            if note := fidelity.hint("raised", f"{type(error).__name__}: {error}"):
+                error.add_note(note.format(sources=hive.food_sources - 1, last=hive.dim - 1))
             raise
         finally:
             self.seconds, lowering.watch.poll = time.perf_counter() - began, outer
@@ -182,8 +181,7 @@ class Run:
             verb = "hive.start() or hive.evaluate()" if plan.method._algorithm else "func"
             raise ValueError(f"{plan.method.name} returned without calling {verb}.")
         if hive.constrained and hive.nfev > hive.dim:  # Fewer points tell too little.
-            chosen = {*plan.method.options, *library_problems.own_options(plan.problem._func)}
-            constraints.check_tolerance(hive, plan.problem._constraints, chosen)
+            constraints.check_tolerance(hive, plan.problem._constraints, plan.method.options)
 
     def _check_time(self) -> None:
         if time.monotonic() > self._deadline and self.hive.nfev >= self._unchecked:
