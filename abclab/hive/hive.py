@@ -293,7 +293,7 @@ def _check_index(hive: Hive, i: int) -> None:
 def _check_source(hive: Hive, i: int) -> None:
     if np.uint64(i) >= np.uint64(hive.ready):
         _check_index(hive, i)
-        raise ValueError("The sources have no places yet: call hive.start(), or replace each.")
+        raise ValueError("The food sources have no places yet: call hive.start() first.")
 
 
 @compiled(inline=True)

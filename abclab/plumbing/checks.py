@@ -112,6 +112,8 @@ def box(bounds: Any, dim: int | None) -> np.ndarray:
         raise ValueError("bounds must be finite, and within ±1e300: the bees search a box.")
     for j in np.flatnonzero(pairs[:, 0] > pairs[:, 1])[:1]:
         raise ValueError(f"bounds[{j}] = {pairs[j].tolist()} is reversed: put the low end first.")
+    if len(pairs) == 2 and pairs[0, 0] == pairs[0, 1] < min(pairs[1]):  # as curve_fit takes them
+        warn(f"bounds fix x[0] at {pairs[0, 0]:g}. Are they a list of lows and of highs? {usage}")
     return pairs
 
 

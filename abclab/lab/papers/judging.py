@@ -116,7 +116,7 @@ def judge(
     ours = samples.samples(study, pairs, pairs.prints_errors(as_errors), floor, None)
     paper._fill(pairs, ours, "printed", None)
     if pairs.only_printed and not any(isinstance(x, list | tuple) for x in (methods, problems)):
-        warn(pairs.advice)
+        warn(f"{pairs.advice} To judge only some, list them, as in methods=['ABC'].")
     _check_ranges(pairs)
     found = paper.cells.set_axis(cells.index).reindex(given.index)
     result = Verdicts(given.assign(ours=found.ours, verdict=found.verdict.fillna("")))

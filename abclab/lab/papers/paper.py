@@ -50,7 +50,8 @@ class Paper(Notebook):
         if table is None:
             cells = published(self._entry.get("quoted_in", name))
         else:
-            cells = pairing.completed(pairing.as_tidy(table))
+            cells = pairing.completed(given := pairing.as_tidy(table))
+            self._entry = {"numbered": "table" in given}
             cells = cells.drop(columns=[*BLANK, "published", "reading"], errors="ignore")
             if len(twice := cells[cells.duplicated(KEY) & (cells.function != "")]):
                 raise ValueError(
@@ -216,7 +217,7 @@ class Paper(Notebook):
             the dimension, is added to it. A key to the words and signs stands under the table.
         """
         cells = self._view(table, reading, where)
-        return tables.side_by_side(cells, statistics, columns, caption, self._entry.get("key", {}))
+        return tables.side_by_side(cells, statistics, columns, caption, self._entry)
 
     def tally(
         self, table: Tables = None, reading: tables.Names = None, *, where: str | None = None

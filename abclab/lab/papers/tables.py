@@ -76,7 +76,7 @@ def tally(cells: pd.DataFrame, by: list[str]) -> pd.DataFrame:
 
 
 def side_by_side(
-    cells: pd.DataFrame, statistics: Names, columns: Names, caption: str, terms: Mapping[str, str]
+    cells: pd.DataFrame, statistics: Names, columns: Names, caption: str, paper: Mapping[str, Any]
 ) -> Table:
     """Pivot cells into the paper's layout, with a column for the paper and one per reading."""
     wanted = _wanted(statistics, [*cells.statistic.unique(), "max_evals"])
@@ -106,8 +106,10 @@ def side_by_side(
     facts = [listed(entries[field]) for field in shared if not _varies(entries, field)]
     facts += [f"{runs} runs of ours" for runs in [listed(cells.runs[cells.runs > 0])] if runs]
     number = f"Table{'s' * (cells.table.nunique() > 1)} {listed(cells.table)}."
-    caption = " ".join(filter(None, [number, caption, f"({listed(facts)})"]))
-    return captioned(frame, caption, " · ".join(signs), terms)
+    caption = " ".join(
+        filter(None, [number * paper.get("numbered", 1), caption, f"({listed(facts)})"])
+    )
+    return captioned(frame, caption, " · ".join(signs), paper.get("key", {}))
 
 
 def _wanted(statistics: Names, printed: list[str]) -> list[str]:
