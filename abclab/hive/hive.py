@@ -307,7 +307,7 @@ def _check_coordinate(hive: Hive, j: int, value: float) -> None:
 @compiled
 def _check_size(hive: Hive, n: int) -> None:
     if not 2 <= n <= hive.max_sources:
-        raise ValueError("A colony has from 2 to max_sources sources: keep 2, or raise the option.")
+        raise ValueError("A colony needs from 2 to max_sources sources. You can raise that option.")
 
 
 @compiled(inline=True)

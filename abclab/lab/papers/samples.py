@@ -83,7 +83,7 @@ class Sample:
             if math.isnan(their_rate):  # The authors left this case out.
                 return {"ours": rate if statistic == "success_rate" else evals}
             if not 0 <= their_rate <= 100:
-                raise ValueError(f"A success rate cannot be {their_rate:g}%: mend or drop it.")
+                raise ValueError(f"A success rate cannot be {their_rate:g}%: correct or drop it.")
             verdict = verdicts.judge_rate(their_rate, rate, len(self.runs))
             if statistic == "success_rate":
                 saturated = rate == their_rate and rate in (0, 100)

@@ -80,12 +80,12 @@ def colony_animation(
 def _watch(problem: Problem, method: Any, cycles: int, rng: Any) -> tuple[pd.DataFrame, _Frames]:
     """Return a row for each evaluation, and a frame for each whole cycle."""
     if not isinstance(problem, Problem) or problem.dim != 2:
-        raise ValueError(f"a landscape needs abclab.problem(..., dim=2), not {problem!r}")
+        raise ValueError(f"A landscape needs abclab.problem(..., dim=2), not {problem!r}.")
     if (builtin := problem._builtin) and (builtin.noisy or len(builtin.make(1, 2).g)):
-        raise ValueError(f"{problem.name} has noise or constraints built in, and cannot be drawn")
+        raise ValueError(f"{problem.name} has noise or constraints built in, and cannot be drawn.")
     method = methods.method(method)
     if method._algorithm is None or method._algorithm._takes_run_state:
-        raise ValueError(f"{method.name} has no bees to draw; choose a colony such as 'abc'")
+        raise ValueError(f"{method.name} has no bees to draw. Choose a colony such as 'abc'.")
     flights: list[tuple[Any, ...]] = []
     frames: _Frames = []
     before: list[np.ndarray] = []
@@ -117,7 +117,7 @@ def _watch(problem: Problem, method: Any, cycles: int, rng: Any) -> tuple[pd.Dat
     run = Watched(plan(spied, bounded, _MAX_EVALS, None, True, 1), checks.seed(rng))
     run.execute(cycle=after_cycle)
     if not frames:
-        raise ValueError(f"{method.name} ended before its first cycle did")
+        raise ValueError(f"{method.name} ended before its first cycle did. Give it a loop.")
     return pd.DataFrame(flights, columns=["cycle", "role", "x0", "y0", "x", "y"]), frames
 
 

@@ -69,7 +69,7 @@ def convergence(
     history = layout.select(study.history, *layout.problems_of(chosen)[0])
     column = column or chosen["measure"].iloc[0]
     if column not in (drawable := history.drop(columns=[*scores.CELL, "run"])):
-        raise ValueError(f"the history has no column {column!r}; it has {list(drawable)}")
+        raise ValueError(f"The history has no column {column!r}. Choose from {list(drawable)}.")
     sign = -1 if column == "value" and chosen["maximize"].iloc[0] else 1
     curves = {}
     for method, own in chosen.groupby("method", sort=False):
@@ -148,10 +148,10 @@ def sweep(
         by = [name for name in ("base", *swept) if name != option and name in table]
     by = [by] if isinstance(by, str) else list(by)
     if option not in table or not set(by) <= set(table):
-        raise ValueError(f"option= and by= must name columns of the runs, not {option!r} and {by}")
+        raise ValueError(f"option= and by= must name columns of the runs, not {option!r}, {by}.")
     chosen = layout.select_one(table, problem, dim)
     if (chosen.groupby([option, *by], dropna=False)["method"].nunique() > 1).any():
-        raise ValueError(f"several methods share a value of {option}; tell them apart with by=")
+        raise ValueError(f"Several methods share a value of {option}. Tell them apart with by=.")
     values = chosen[option]
     if not (numeric := values.dtype.kind in "iuf" and np.isfinite(values).all()):
         values = values.map(literal)
@@ -225,15 +225,15 @@ def ecdf(
     check_study(study, "This plot")
     chosen = layout.select(scores.scored(study), problem, dim)
     if len(dims := chosen["dim"].unique().tolist()) > 1:
-        raise ValueError(f"running times are not pooled over dimensions; choose dim= from {dims}")
+        raise ValueError(f"This plot shows one dimension at a time: choose dim= from {dims}.")
     if unknown := layout.problems_of(chosen[chosen["measure"] == "value"]):
         raise ValueError(
-            f"targets need a known optimum, which {unknown} lack; "
-            "give abclab.problem an optimum=, or choose another problem="
+            f"This plot needs a known optimum, which {unknown} lack. "
+            "Give abclab.problem an optimum=, or choose another problem=."
         )
     errors = np.logspace(2, -8, 51) if targets is None else np.array(targets, float, ndmin=1)
     if not (errors.size and (errors >= 0).all()):
-        raise ValueError(f"targets must be one or more errors of at least 0, not {targets}")
+        raise ValueError(f"targets must be one or more errors of at least 0, not {targets}.")
     history = layout.select(study.history, problem, dims[0])
     times = pd.concat([scores.running_times(chosen, history, error) for error in errors], axis=1)
 

@@ -86,7 +86,7 @@ def select(table: pd.DataFrame, problem: str | None, dim: int | None) -> pd.Data
     chosen = table if problem is None else table[table["problem"] == problem]
     chosen = chosen if dim is None else chosen[chosen["dim"] == dim]
     if chosen.empty:
-        raise ValueError(f"no runs with {problem=} and {dim=}; there are {problems_of(table)}")
+        raise ValueError(f"No run has {problem=} and {dim=}. Choose from {problems_of(table)}.")
     return chosen
 
 
@@ -94,7 +94,7 @@ def select_one(table: pd.DataFrame, problem: str | None, dim: int | None) -> pd.
     """Keep the rows of exactly one problem."""
     chosen = select(table, problem, dim)
     if len(keys := problems_of(chosen)) > 1:
-        raise ValueError(f"choose one of {keys} with problem= and dim=, or draw all with panels")
+        raise ValueError(f"Choose one of {keys} by problem= and dim=, or draw all with panels.")
     return chosen
 
 
@@ -134,7 +134,7 @@ def limits(
         below = 10.0 ** (math.floor(math.log10(numbers[numbers > 0].min(initial=1.0))) - 1)
         floor = max(rounding or below, _LOWEST_FLOOR)
     if not 0 < floor < np.inf:
-        raise ValueError(f"floor must be a positive number, not {floor}")
+        raise ValueError(f"floor must be a positive number, not {floor}.")
     return floor, max(top, 100 * floor)
 
 

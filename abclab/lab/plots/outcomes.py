@@ -164,10 +164,10 @@ def heat_map(table: Runs, *, floor: float = 1e-8, ax: Axes | None = None, **opti
     title = ""
     if not isinstance(table, pd.DataFrame) or scores.is_runs(table):
         if not floor > 0:
-            raise ValueError(f"floor must be a positive number, not {floor}")
+            raise ValueError(f"floor must be a positive number, not {floor}.")
         summary = scores.summary(table)
         if (summary["measure"] == "value").any():
-            raise ValueError("a heat map of runs needs every optimum; pass a table of your own")
+            raise ValueError("A heat map of runs needs every optimum. Pass a table of your own.")
         means = summary["mean"].where(summary["failed"] == 0).unstack("method")
         table = np.log10(means.clip(lower=floor)).set_axis(scores.problem_names(list(means.index)))
         title = f"log10 of the mean error (floor at {floor:.2g})"

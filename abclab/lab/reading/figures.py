@@ -14,7 +14,9 @@ def is_readable(entry: Entry, account: Account) -> bool:
         account.leave(*entry.cell, entry.text, ASKED if asked else entry.facts["statistics"][0])
         return False
     if not (split(entry.text)[0] or words.is_a("mark", entry.text)):
-        account.doubt(entry, "is not a number. If it is garbled, the file needs its encoding=.")
+        account.doubt(
+            entry, "is not a number. If it shows odd signs, the file needs its encoding=."
+        )
     return bool(split(entry.text)[0])
 
 

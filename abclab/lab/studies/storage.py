@@ -23,9 +23,9 @@ def write(path: str | os.PathLike[str], study: dict[str, Any]) -> None:
     """Write the fields of a study; `path` is replaced only once the new file is whole."""
     target = expanded(path).resolve()
     if not target.parent.is_dir():
-        raise FileNotFoundError(f"cannot save to {path}: create the folder {target.parent} first")
+        raise FileNotFoundError(f"Cannot save to {path}: create the folder {target.parent} first.")
     if target.is_dir():
-        raise IsADirectoryError(f"cannot save to {path}: it is a folder; give a file name")
+        raise IsADirectoryError(f"Cannot save to {path}: it is a folder. Give a file name.")
     with replacing(target) as draft, draft.open("xb") as file:
         with zipfile.ZipFile(file, "w") as archive:
             _write_study(archive, study)
@@ -43,15 +43,15 @@ def read(path: str | os.PathLike[str]) -> dict[str, Any]:
                 if header["format"] <= FORMAT:
                     return _read_study(archive, header)
         except MemoryError:
-            raise ValueError(f"{path} is damaged, or needs more memory than is free") from None
+            raise ValueError(f"{path} is damaged, or needs more memory than is free.") from None
         except Exception as error:  # The libraries raise errors of many kinds on wrong bytes.
             raise ValueError(
-                f"{path} is damaged, or was not written by Study.save ({error}); "
-                "restore it from a copy or run the study again"
+                f"{path} is damaged, or was not written by Study.save ({error}). "
+                "Restore it from a copy, or run the study again."
             ) from error
     raise ValueError(
         f"{path} is a study in format {header['format']}, and this abclab reads up to format "
-        f"{FORMAT}; upgrade abclab"
+        f"{FORMAT}. Upgrade abclab."
     )
 
 
@@ -144,4 +144,4 @@ def _write_member(archive: zipfile.ZipFile, name: str, content: bytes) -> None:
 def _plain(value: object) -> Any:
     if isinstance(value, np.generic | np.ndarray):
         return value.tolist()
-    raise TypeError(f"a study file cannot hold a {type(value).__name__}; turn it into text first")
+    raise TypeError(f"A study file cannot hold a {type(value).__name__}. Turn it into text first.")

@@ -117,7 +117,7 @@ def _made(tasks: list[Task], workers: Any, poll: Any = None) -> Finished:
         name = f"{cell.plan.method.name} on {cell.plan.problem.name}"
         why = f"{name} cannot go to workers: {cell.refusal}."
         if workers.remote:
-            raise ValueError(f"{why} Mend that, or make the runs here with workers=1.")
+            raise ValueError(f"{why} Fix that, or make the runs here with workers=1.")
         mend = "Such runs are made here, one at a time; workers=1 does so without this warning."
         checks.warn(f"{why} {mend}")
         yield from in_turn(list(left.values()))

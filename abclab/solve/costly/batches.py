@@ -119,7 +119,7 @@ def _source_of(plan: Plan, workers: Any, vectorized: bool, seed: int) -> Iterato
             yield from ([pair] for pair in pool.results(calls, deadline))
             if cause := job.refusal:
                 raise ValueError(
-                    f"The objective cannot go to workers: {cause}. Mend that, or use workers=1."
+                    f"The objective cannot go to workers: {cause}. Fix that, or use workers=1."
                 )
 
         job, reuse = tasks.Job(p, partial(code_key, plan)), problem_key(p) is not None

@@ -70,5 +70,5 @@ def rows_in(text: str, dim: int) -> list[Row]:
         except (ValueError, OverflowError):
             if any(cells) and cells != names and "\0" not in text:  # Zeros have erased some lines.
                 shown = ", ".join(cells)[:200]
-                raise ValueError(f"has no evaluation in line {place}: mend {shown!r}") from None
+                raise ValueError(f"has no evaluation in line {place}: correct {shown!r}") from None
     return rows
