@@ -1,10 +1,6 @@
 """The papers' printed cells, the verdict rule, and what a notebook needs to keep score."""
 
-from abclab.lab.papers.auditing import audit
-from abclab.lab.papers.judging import Verdicts, judge
-from abclab.lab.papers.notebook import Notebook, show_source
-from abclab.lab.papers.paper import Paper
-from abclab.lab.papers.printed_cells import published
-from abclab.lab.papers.quoting import quote
+import lazy_loader
 
-__all__ = ["Notebook", "Paper", "Verdicts", "audit", "judge", "published", "quote", "show_source"]
+# __init__.pyi lists the names. Each is imported on first use, so `published` does not load Numba.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
