@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Callable
 from contextlib import nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
 
@@ -72,9 +72,8 @@ class Plan:
 
 def plan(p: Problem, method: Method, max_evals: Any, target: Any, traces: Any, every: Any) -> Plan:
     """Check that a run can be made, and settle its defaults."""
-    own = library_problems.own_options(p._func)
-    method = replace(method, options={**own, **method.options}) if own else method
-    settings = method._settings(p.dim, p._constrained)
+    settings, own = method._settings(p.dim, p._constrained), library_problems.own_options(p._func)
+    settings |= {name: own[name] for name in own.keys() - method.options}
     if max_evals is None:
         max_evals = 5000 * p.dim if settings["max_cycles"] is None else checks.UNLIMITED
     max_evals = checks.whole("max_evals", max_evals, 1)
@@ -181,7 +180,8 @@ class Run:
             verb = "hive.start() or hive.evaluate()" if plan.method._algorithm else "func"
             raise ValueError(f"{plan.method.name} returned without calling {verb}.")
         if hive.constrained and hive.nfev > hive.dim:  # Fewer points tell too little.
-            constraints.check_tolerance(hive, plan.problem._constraints, plan.method.options)
+            chosen = {*plan.method.options, *library_problems.own_options(plan.problem._func)}
+            constraints.check_tolerance(hive, plan.problem._constraints, chosen)
 
     def _check_time(self) -> None:
         if time.monotonic() > self._deadline and self.hive.nfev >= self._unchecked:
