@@ -1,23 +1,21 @@
-"""The built-in parts by name. A new function in one of their files is found here."""
+"""The built-in parts by name. Each plain function in their files is found and compiled here."""
 
+from inspect import isfunction
 from types import ModuleType
 
 from abclab.hive.parts import moves, scouts, selections, starts
-from abclab.plumbing.compiler.jit import Compiled
+from abclab.plumbing.compiler.jit import Compiled, compiled
 
 
-def _parts(module: ModuleType, *helpers: str) -> dict[str, Compiled]:
-    """Return the public functions that a file defines, apart from some helpers."""
-    found = [f for name, f in vars(module).items() if name[0] != "_" and name not in helpers]
-    return {f.__name__: f for f in found if isinstance(f, Compiled) and f.home == module.__name__}
+def _parts(module: ModuleType) -> dict[str, Compiled]:
+    """Compile a file's plain functions in their places. Its helpers are compiled already."""
+    own = [f for f in vars(module).values() if isfunction(f) and f.__module__ == module.__name__]
+    vars(module).update(parts := {f.__name__: compiled(f) for f in own})
+    return parts
 
 
-PARTS = {
-    "start": _parts(starts, "place_chaotically", "place_opposite"),
-    "move": _parts(moves),
-    "selection": _parts(selections, "spin"),
-    "scout": _parts(scouts),
-}
+_FILES = {"start": starts, "move": moves, "selection": selections, "scout": scouts}
+PARTS = {kind: _parts(file) for kind, file in _FILES.items()}
 
 # Moves that need more than two distinct sources.
 SOURCES_NEEDED = {"best_1": 3, "best_2": 5, "either_base": 3, "best_either": 3, "from_other": 3}

@@ -3,16 +3,13 @@
 from abclab.hive.colony import evaluation, feasibility, rows
 from abclab.hive.parts.bees import Colony
 from abclab.hive.parts.starts import place_chaotically, place_opposite
-from abclab.plumbing.compiler.jit import compiled
 
 
-@compiled
 def uniform(hive: Colony, i: int) -> None:
     """Anywhere in the box."""
     evaluation.place_uniformly(hive, hive.candidate)
 
 
-@compiled
 def chaotic(hive: Colony, i: int) -> None:
     """The better of a chaotic point and its opposite."""
     place_chaotically(hive, i)
@@ -21,7 +18,6 @@ def chaotic(hive: Colony, i: int) -> None:
         rows.copy_row(hive, i, hive.candidate)
 
 
-@compiled
 def guided(hive: Colony, i: int) -> None:
     """Around the best point, as far away as the abandoned source (He et al., Eq. 10)."""
     v, best = hive.points[hive.candidate], hive.best
@@ -30,7 +26,6 @@ def guided(hive: Colony, i: int) -> None:
     evaluation.evaluate(hive, hive.candidate)
 
 
-@compiled
 def within_colony(hive: Colony, i: int) -> None:
     """Anywhere in the smallest box around the sources (Anescu, Eqs. 20 and 21)."""
     for j in range(hive.dim):

@@ -27,7 +27,6 @@ def spin(hive: Colony) -> None:
             hive.chosen[bee] = hive.integer(hive.food_sources)
 
 
-@compiled
 def roulette(hive: Colony) -> None:
     """In proportion to fitness (Z. Wang, Eqs. 3 and 4)."""
     for i in range(hive.food_sources):
@@ -35,7 +34,6 @@ def roulette(hive: Colony) -> None:
     spin(hive)
 
 
-@compiled
 def karaboga(hive: Colony) -> None:
     """As Karaboga's code: go round the sources, stopping with chance 0.9 fit / max fit + 0.1."""
     top = 0.0
@@ -49,7 +47,6 @@ def karaboga(hive: Colony) -> None:
         i = i + 1 if i + 1 < hive.food_sources else 0
 
 
-@compiled
 def disruptive(hive: Colony) -> None:
     """Favour the best and the worst sources over the middling (He et al., Algorithm 3)."""
     fit, mean = hive.weights, 0.0
@@ -71,13 +68,11 @@ def _tournaments(hive: Colony, size: int) -> None:
         hive.chosen[bee] = winner
 
 
-@compiled
 def binary_tournament(hive: Colony) -> None:
     """The better of two random sources."""
     _tournaments(hive, 2)
 
 
-@compiled
 def ternary_tournament(hive: Colony) -> None:
     """The best of three random sources."""
     _tournaments(hive, 3)

@@ -39,20 +39,17 @@ def _keep_best_with_opposites(hive: Colony) -> None:
     rows.keep_best(hive)
 
 
-@compiled
 def uniform(hive: Colony) -> None:
     """Uniform points."""
     evaluation.scatter(hive)
 
 
-@compiled
 def opposition(hive: Colony) -> None:
     """The better half of uniform points and their opposites."""
-    uniform(hive)
+    evaluation.scatter(hive)
     _keep_best_with_opposites(hive)
 
 
-@compiled
 def chaotic(hive: Colony) -> None:
     """The better half of chaotic points and their opposites (Gao and Liu, Algorithm 2)."""
     for i in range(hive.food_sources):
@@ -60,7 +57,6 @@ def chaotic(hive: Colony) -> None:
     _keep_best_with_opposites(hive)
 
 
-@compiled
 def ssd(hive: Colony) -> None:
     """Search space division: source i lies in slice i of every axis (He et al., Algorithm 2)."""
     for i in range(hive.food_sources):
