@@ -9,7 +9,7 @@ from abclab.hive.colony import clock, feasibility
 from abclab.hive.colony.evaluation import RunState
 from abclab.plumbing.compiler.jit import Ints, compiled
 from abclab.rivals.evolution import MAX_POPULATION
-from abclab.rivals.swarm import RANGES, Swarm, fly, launch, position, schedule
+from abclab.rivals.swarm import RANGES, Swarm, fly, launch, schedule
 
 
 @compiled
@@ -31,7 +31,7 @@ def choose_exemplars(hive: RunState, i: int, exemplars: Ints) -> None:
 @compiled(inline=True)
 def learn(hive: RunState, swarm: Swarm, i: int, w: float, gap: int, choices: Ints) -> None:
     """Pull each coordinate of particle i towards its exemplar, chosen anew if it has stalled."""
-    v, x, exemplars = swarm.velocity[i], hive.points[position(hive, i)], choices[i * hive.dim :]
+    v, x, exemplars = swarm.velocity[i], hive.points[hive.food_sources + i], choices[i * hive.dim :]
     if hive.nit == 1 or hive.trials[i] >= gap:
         choose_exemplars(hive, i, exemplars)
     for j in range(hive.dim):

@@ -14,7 +14,7 @@ from abclab.hive import variant
 from abclab.hive.colony.clock import next_cycle
 from abclab.hive.colony.evaluation import RunState
 from abclab.plumbing.compiler.jit import Matrix, compiled
-from abclab.rivals.swarm import RANGES, Swarm, accelerate, fly, launch, position, schedule
+from abclab.rivals.swarm import RANGES, Swarm, accelerate, fly, launch, schedule
 
 BEHAVIOURS = 6
 FALLING_INERTIA, SHIFTING_TRUST, COGNITIVE, SOCIAL, BARE_BONES, QUANTUM = range(BEHAVIOURS)
@@ -35,7 +35,7 @@ def tournament(hive: RunState, successes: Matrix) -> int:
 def steer(hive: RunState, swarm: Swarm, i: int, kind: int, charged: float) -> None:
     """Set particle i's velocity by its behaviour. A jump leaves it at rest instead."""
     best = hive.memory
-    v, x, p, g = swarm.velocity[i], hive.points[position(hive, i)], hive.x[i], hive.best
+    v, x, p, g = swarm.velocity[i], hive.points[hive.food_sources + i], hive.x[i], hive.best
     if kind == FALLING_INERTIA:
         accelerate(hive, swarm, i, schedule(hive, 0.9, 0.4), C, i, C, best)
     elif kind == SHIFTING_TRUST:

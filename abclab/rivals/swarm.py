@@ -49,17 +49,11 @@ def launch(hive: RunState, max_speed: float, clip: bool, moving: bool) -> Swarm:
 
 
 @compiled(inline=True)
-def position(hive: RunState, i: int) -> int:
-    """Return the row in which particle i is."""
-    return hive.food_sources + i
-
-
-@compiled(inline=True)
 def accelerate(
     hive: RunState, swarm: Swarm, i: int, w: float, c1: float, a: int, c2: float, b: int
 ) -> None:
     """Keep a share w of particle i's velocity, and pull it towards rows a and b."""
-    v, x = swarm.velocity[i], hive.points[position(hive, i)]
+    v, x = swarm.velocity[i], hive.points[hive.food_sources + i]
     first, second = hive.points[a], hive.points[b]
     hive.draw_u(2 * hive.dim)
     for j in range(hive.dim):
@@ -70,7 +64,7 @@ def accelerate(
 @compiled(inline=True)
 def fly(hive: RunState, swarm: Swarm, i: int) -> bool:
     """Move particle i, evaluate it unless it is outside, and say whether its best improved."""
-    row, outside = position(hive, i), 0
+    row, outside = hive.food_sources + i, 0
     v, x, v_max = swarm.velocity[i], hive.points[row], swarm.v_max
     for j in range(hive.dim):
         speed = v[j] if v[j] < v_max[j] else v_max[j]

@@ -62,8 +62,7 @@ def _notebooks(root: Path) -> dict[str, Path]:
 def _list() -> int:
     from abclab.functions.suites import CATALOGUE, SUITES
     from abclab.lab.command.runner import read
-    from abclab.rivals.libraries import ADAPTERS
-    from abclab.solve.methods import METHODS
+    from abclab.solve.methods import ADAPTERS, METHODS
 
     def title(path: Path) -> str:
         heading = re.search(r"^# (.*)", "\n".join(c.source for c in read(path).cells[:1]), re.M)
@@ -87,14 +86,13 @@ def _list() -> int:
 
 def _reproduce(options: argparse.Namespace) -> int:
     from abclab.lab.command import runner
-    from abclab.lab.papers import notebook, scoreboard
-    from abclab.lab.papers.printed_cells import PAPERS
+    from abclab.lab.papers import notebook, printed_cells, scoreboard
     from abclab.plumbing.checks import one_of
 
     checkout, here = _checkout(), Path.cwd()
     notebooks = _notebooks(checkout or ROOT)
     # A file's own name, as the shell completes it, serves too.
-    names = [re.sub(r"^\d+_", "", Path(name).stem) for name in options.names] or list(PAPERS)
+    names = [re.sub(r"^\d+_", "", Path(x).stem) for x in options.names] or printed_cells.PAPERS
     chosen = {name: notebooks[one_of("notebook", name, notebooks)] for name in names}
 
     base = options.out.resolve() if options.out else checkout

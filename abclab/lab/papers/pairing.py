@@ -10,7 +10,7 @@ import pandas as pd
 
 from abclab.functions.suites import CATALOGUE, SUITES
 from abclab.lab.papers.verdicts import Printed
-from abclab.lab.reading import COLUMNS, Source, function_name, label_number, read_table
+from abclab.lab.reading import COLUMNS, Source, read_table, words
 from abclab.lab.studies import scores
 from abclab.plumbing.checks import unknown
 
@@ -134,14 +134,17 @@ def _paired_problems(
     unlike = {x for x, suite in suite_of.items() if title and suite not in title.split("+")}
     suites = {suite for label, suite in suite_of.items() if suite and label not in unlike}
     # CEC 2017 dropped its F2, and some papers close the gap: their F3 may be our F4.
-    shifted = suites == {"cec2017"} and {2, 29, 30} & set(map(label_number, cells.label)) == {2, 29}
+    shifted = suites == {"cec2017"} and {2, 29, 30} & set(map(words.label_number, cells.label)) == {
+        2,
+        29,
+    }
     # The number in a built-in name, such as cec2017_f3, counts only where the suite is certain.
-    numbers = {label: label_number(label) for label, f in functions.items() if label != f}
-    own = {label: [function_name(str(label)), numbers.get(label)] for label in functions}
+    numbers = {label: words.label_number(label) for label, f in functions.items() if label != f}
+    own = {label: [words.function(str(label)), numbers.get(label)] for label in functions}
     for label in suite_of.keys() - unlike if len(suites) == 1 and not shifted else ():
-        own[label].append(label_number(re.sub(r"^g|.*_f", "", functions[label] or "")))
+        own[label].append(words.label_number(re.sub(r"^g|.*_f", "", functions[label] or "")))
     rows = cells.drop_duplicates(["function", "label"]).groupby("function", sort=False).label
-    names = {key: [*x, *([] if key in ours else map(label_number, x))] for key, x in rows}
+    names = {key: [*x, *([] if key in ours else map(words.label_number, x))] for key, x in rows}
     said = {*given, *given.values()} if isinstance(given, Mapping) else set()
     found = paired("problem", given, own, names, rest)
     return {x: key for x, key in found.items() if x not in unlike - said or key in ours}

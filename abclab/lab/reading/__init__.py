@@ -9,7 +9,5 @@ writes its doubts, and what it leaves out, into one `account`.
 from abclab.lab.reading.long_form import COLUMNS
 from abclab.lab.reading.run_files import read_runs
 from abclab.lab.reading.table import Source, read_table
-from abclab.lab.reading.words import function as function_name
-from abclab.lab.reading.words import label_number
 
-__all__ = ["COLUMNS", "Source", "function_name", "label_number", "read_runs", "read_table"]
+__all__ = ["COLUMNS", "Source", "read_runs", "read_table"]

@@ -5,7 +5,7 @@ import pickle
 import pytest
 
 from abclab import read_table
-from abclab.lab.reading import label_number
+from abclab.lab.reading.words import label_number
 
 
 def advised(text, **arguments):
