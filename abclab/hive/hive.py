@@ -29,8 +29,10 @@ _verb: Callable[..., Callable[[F], F]] = compiled  # Editors go on seeing a meth
 class Hive(Colony):
     """The colony, as the first argument of a variant or a part.
 
-    The budget, the bounds, NaN, constraints, integers, the history and Ctrl-C are the hive's
-    business. Points are clipped to the bounds, and the run ends at whichever call would overspend.
+    The hive calls the objective for you, counts the evaluations, and remembers the best point. It
+    also takes care of constraints, whole numbers and NaN. It moves any point that is outside the
+    bounds onto them. When the budget is used up, the next evaluation ends the run, so your function
+    need not count.
 
     Attributes
     ----------
@@ -40,16 +42,22 @@ class Hive(Colony):
     trials : ndarray
         Each source's failures since it last improved. A variant may change them.
     best : ndarray
-        The papers' x_best or gbest.
+        The best point so far, which the papers call x_best or gbest. `next_cycle` updates it.
     lower, upper : ndarray
         The bounds.
     rng : numpy.random.Generator
-        The run's own, which follows its seed.
-    food_sources, dim, limit, nfev, nit : int
+        Draw your random numbers from this generator. The run's seed decides them.
+    food_sources, dim : int
+        The number of food sources, and of variables.
+    limit : int
+        How many failures in a row a source may have before a scout replaces it.
+    nfev, nit : int
+        The number of evaluations so far, and the number of the present cycle.
     max_evals : int
         The budget, which is huge if the run is counted in cycles.
     blocked : int
-        Rises with each whole point that loses only by a constraint, and falls with each win.
+        A sign that the colony is stuck at a constraint. It goes up by 1 when a tried point has a
+        better value but loses by breaking a constraint, and down by 1 when a tried point wins.
     constrained, traces : bool
         Whether the problem has constraints, and whether the run keeps traces.
     """
@@ -85,7 +93,10 @@ class Hive(Colony):
 
     @_verb()
     def start(self, sources: int = 0) -> None:
-        """Place and evaluate the sources, or so many, by `init`. A second call restarts them."""
+        """Give the food sources their first places, as the option `init` says, and evaluate them.
+
+        With `sources`, the colony gets that many. A second call starts the colony afresh.
+        """
         if sources:
             _check_size(self, sources)
             self.food_sources = sources
@@ -100,7 +111,7 @@ class Hive(Colony):
 
     @_verb()
     def next_cycle(self) -> bool:
-        """Renew `best`, and say whether the run goes on."""
+        """Begin a cycle: update `best`, and return False if the run is over."""
         self.role = self.last_move = EMPLOYED
         if not self.ready and (self.xtol > 0 or (self.ftol > 0 and self.nit > 0)):
             raise ValueError("xtol and ftol measure the sources, so they need hive.start().")
@@ -110,7 +121,7 @@ class Hive(Colony):
 
     @_verb()
     def employed_phase(self) -> None:
-        """Try the move `employed` from every source."""
+        """Send one bee to each source. It tries the move in the option `employed`."""
         _check_source(self, 0)
         _address(self, EMPLOYED)
         self.role = EMPLOYED
@@ -119,7 +130,10 @@ class Hive(Colony):
 
     @_verb()
     def onlooker_phase(self) -> None:
-        """Try the move `onlooker` as often, from sources chosen by `selection`."""
+        """Send as many bees again, to sources that the option `selection` chooses.
+
+        Each tries the move in the option `onlooker`.
+        """
         _check_source(self, 0)
         _address(self, ONLOOKER)
         self.role = ONLOOKER
@@ -129,7 +143,10 @@ class Hive(Colony):
 
     @_verb()
     def scout_phase(self) -> int:
-        """Let `scout` replace the source with most failures, if over `limit`. Return it, or -1."""
+        """Replace the source with the most failures, if it has more than `limit`.
+
+        The option `scout` gives the new point. It returns the index of that source, or -1 for none.
+        """
         _check_source(self, 0)
         self.role = SCOUT
         most = 0
@@ -181,7 +198,9 @@ class Hive(Colony):
 
     @_verb(inline=True)
     def try_point(self, i: int, point: Point) -> bool:
-        """Try a whole point against source i, as `try_coordinate` does.
+        """Evaluate a point, and let it replace source i if it is better. Say whether it did.
+
+        A win clears ``trials[i]``, and a failure adds one.
 
         With `separate_onlookers`, ``food_sources + n`` is the place of onlooker n.
         """
@@ -192,7 +211,10 @@ class Hive(Colony):
 
     @_verb(allocates=True)
     def try_points(self, points: Points) -> Flags:
-        """Evaluate a row for each source, then try each against its source. Say which won."""
+        """Do as `try_point` for a table of points: row i against source i.
+
+        It returns True for each row that won. The rows can be evaluated at the same time.
+        """
         _evaluate_candidates(self, points)
         won = np.empty(self.food_sources, np.bool_)
         for i in range(self.food_sources):
@@ -201,13 +223,13 @@ class Hive(Colony):
 
     @_verb()
     def keep_best(self, points: Points) -> None:
-        """Evaluate a row for each source, and keep the better half of all as the sources."""
+        """Evaluate as many new points as there are sources, and keep the best half of them all."""
         _evaluate_candidates(self, points)
         rows.keep_best(self)
 
     @_verb()
     def evaluate(self, point: Point) -> float:
-        """Return a point's value as `f` would hold it. It is counted, and changes no source."""
+        """Return a point's value. This uses one evaluation, and changes no source."""
         _use_up_given(self)
         _load(self, point, self.candidate)
         evaluation.evaluate(self, self.candidate)
@@ -216,7 +238,7 @@ class Hive(Colony):
 
     @_verb(allocates=True)
     def evaluate_points(self, points: Points) -> Floats:
-        """Do as `evaluate` for any number of rows, in batches as large as there is room for."""
+        """Return the value of each row of a table of points, as `evaluate` does."""
         _use_up_given(self)
         values, first = np.empty(len(points)), self.food_sources * (1 + self.separate_onlookers)
         done = 0
@@ -252,7 +274,10 @@ class Hive(Colony):
 
     @_verb(allocates=True)
     def resize(self, n: int) -> Ints:
-        """Keep the best n sources in their order, or add uniform ones. Return the kept indices."""
+        """Change the number of sources to n, by dropping the worst or by adding random ones.
+
+        It returns the old indices of the sources that stay. They keep their order.
+        """
         _check_source(self, 0)
         _check_size(self, n)
         kept = np.empty(min(n, self.food_sources), np.int64)

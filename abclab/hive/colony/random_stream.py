@@ -61,7 +61,7 @@ class RandomStream(Struct):
 
     @compiled
     def fill_uniform(self, out: Floats) -> None:
-        """Fill an array with what as many calls of `uniform` would give, but sooner."""
+        """Fill an array with numbers from [0, 1). This is faster than a loop over `uniform`."""
         a, b, c, counter = self.state_a, self.state_b, self.state_c, self.counter
         # The state stays in registers. Without `opaque`, LLVM merges steps into slower code.
         for k in range(len(out)):
