@@ -105,7 +105,7 @@ def test_an_old_path_gives_the_same_module():
 
 def test_old_paths_work_as_a_programs_first_import():
     code = (
-        "from abclab.reproduction.notebook import write_png; import abclab.plots, abclab.stats;"
+        "from abclab.reproduction.notebook import Notebook; import abclab.plots, abclab.stats;"
         "from abclab.solve.problems import Problem; from abclab.colony import feasibility;"
         "abclab.reproduction.Paper, abclab.reproduction.Verdicts, abclab.plots.convergence"
     )

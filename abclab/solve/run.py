@@ -159,6 +159,7 @@ class Run:
         hive.on_cycle = id(cycle) if cycle else 0
         outer, began = lowering.watch.poll, time.perf_counter()
         lowering.watch.poll = _paced(look, 1, 2**18)
+        fidelity.failed.lines = []  # An earlier error may have been caught before it was shown.
         try:
             self._inherit()
             with (

@@ -104,7 +104,7 @@ def test_success_counts_failures_in_the_expected_running_time():
     ("call", "message"),
     [
         (lambda runs: stats.pairwise(runs, "A"), r"not among the methods \['a', 'b'\]"),
-        (lambda runs: stats.pairwise(runs, "a", test="z"), "'ranksum' or 't'"),
+        (lambda runs: stats.pairwise(runs, "a", test="z"), "ranksum, t"),
         (lambda runs: stats.pairwise(runs, "a", alpha=5), "between 0 and 1"),
         (lambda runs: stats.success(runs, -1), "zero or more"),
         (lambda runs: stats.friedman(runs[:2]), "two problems"),

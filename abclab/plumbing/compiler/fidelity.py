@@ -27,7 +27,7 @@ HINTS = read_toml(PACKAGE / "plumbing/compiler/hints.toml")
 _DIVISIONS = operator.truediv, operator.floordiv, operator.mod
 _STEPS = ir.Expr, ir.SetItem, ir.StaticSetItem, ir.SetAttr
 _PYTHONS = int, float, len, range  # These give Python's numbers, whatever they are given.
-_failed = threading.local()
+failed = threading.local()  # Its `lines` are those that an error has passed.
 doubting = ContextVar("doubting", default=False)  # whether to refuse what only may go wrong
 
 
@@ -41,7 +41,7 @@ def hint(table: str, text: str) -> str | None:
 
 @cache  # It also keeps the functions alive.
 def _noter(file: str, name: str, line: int) -> Callable[[], float]:
-    return lambda: vars(_failed).setdefault("lines", []).append((file, name, line)) or 0.0
+    return lambda: vars(failed).setdefault("lines", []).append((file, name, line)) or 0.0
 
 
 def with_lines(error: BaseException) -> None:
@@ -49,7 +49,7 @@ def with_lines(error: BaseException) -> None:
     last: Any = error.__traceback__
     while last.tb_next and last.tb_next.tb_frame.f_globals:  # Numba adds a bare one for `raise`.
         last = last.tb_next
-    for file, name, line in reversed(vars(_failed).pop("lines", [])):
+    for file, name, line in reversed(vars(failed).pop("lines", [])):
         # A traceback needs a frame that has really run at that line. It is given no columns.
         at: Any = {"lineno": line, "end_lineno": line, "col_offset": -1, "end_col_offset": -1}
         call = ast.Expression(ast.Call(ast.Name("here", ast.Load(), **at), [], [], **at))
