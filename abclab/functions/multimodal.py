@@ -124,10 +124,7 @@ def weierstrass(x: float, i: float) -> float:
     waves = scratch(24)
     for k in range(24):  # Apart from the sum, so that the cosines vectorise.
         waves[k] = _HALVES[k] * cos(_FREQUENCIES[k] * (x + 0.5))
-    total = 0.0
-    for k in range(21):
-        total += waves[k]
-    return total
+    return waves[:21].sum()
 
 
 @compiled(inline=True)

@@ -259,9 +259,8 @@ class Hive(Colony):
         _settle(self, i)
         _stand_in_for_best(self)
         if not self.ready:
-            self.placed[i], self.ready = 1, self.food_sources
-            for placed in self.placed:
-                self.ready *= placed
+            self.placed[i] = 1
+            self.ready = self.food_sources if self.placed.all() else 0
 
     @_verb()
     def add(self, point: Point) -> None:

@@ -27,9 +27,7 @@ def learn(hive: RunState, outcomes: Ints, chances: Floats, medians: Floats) -> N
             step += 1
             seen += counts[step]
         medians[s] = step / STEPS if wins else hive.uniform()
-    total = chances.sum()
-    for s in range(4):
-        chances[s] /= total
+    chances /= chances.sum()
 
 
 @compiled

@@ -23,9 +23,7 @@ def fabc(
 
     def weigh() -> None:
         """Give poor sources a high w, so that they explore, and good ones a low w."""
-        best, worst = math.inf, -math.inf
-        for f in hive.f:
-            best, worst = min(best, f), max(worst, f)  # Eq. 19
+        best, worst = hive.f.min(), hive.f.max()  # Eq. 19
         if hive.constrained or not math.isfinite(worst - best):
             for rank, i in enumerate(hive.ranking()):
                 w[i] = (rank + 1) / sn

@@ -19,11 +19,8 @@ def oabc(hive: Hive, jumping_rate: float = 0.3) -> None:
         """Keep the better half of the sources x and their opposites k (a + b) - x."""
         k = hive.uniform()
         for j in range(hive.dim):
-            a, b = lower[j], upper[j]  # the box at the start, and later the sources' range
-            if hive.nit:
-                a, b = b, a
-                for i in range(hive.food_sources):
-                    a, b = x[i, j] if x[i, j] < a else a, x[i, j] if x[i, j] > b else b
+            # The box at the start, and later the sources' range
+            a, b = (x[:, j].min(), x[:, j].max()) if hive.nit else (lower[j], upper[j])
             for i in range(hive.food_sources):
                 v = k * (a + b) - x[i, j]
                 opposites[i, j] = v if lower[j] <= v <= upper[j] else hive.uniform(a, b)

@@ -155,10 +155,7 @@ def griewank(objective: Suite, s: Floats, z: Floats) -> float:
     stretch(z, objective.lambda_100)
     for j in range(len(z)):
         s[j] = cos(z[j] * objective.inverse_root[j])
-    product = 1.0
-    for j in range(objective.dim):
-        product *= s[j]
-    return 1 + _squares(objective, z) / 4000 - product
+    return 1 + _squares(objective, z) / 4000 - s[: objective.dim].prod()
 
 
 @compiled

@@ -29,12 +29,11 @@ def g01(x: Floats, g: Floats) -> float:
 
 def g03(x: Floats, g: Floats) -> float:
     """The greatest product of coordinates on a sphere."""
-    product, squares = 1.0, 0.0
+    squares = 0.0
     for value in x:
-        product *= value
         squares += value**2
     g[0] = squares - 1
-    return -1e5 * product
+    return -1e5 * x.prod()
 
 
 def g04(x: Floats, g: Floats) -> float:

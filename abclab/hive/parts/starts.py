@@ -14,8 +14,7 @@ CHAOTIC_STEPS = 300  # K
 def place_chaotically(hive: Colony, row: int) -> None:
     """Place a row by the sine map (Gao and Liu, Algorithm 2, lines 4 to 10), and evaluate it."""
     ch = hive.points[row]
-    for j in range(hive.dim):
-        ch[j] = hive.uniform()
+    hive.fill_uniform(ch)
     for _ in range(CHAOTIC_STEPS):
         for j in range(hive.dim):
             ch[j] = sin(math.pi * ch[j])  # Eq. 3.1
