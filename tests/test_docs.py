@@ -3,6 +3,7 @@
 import doctest
 import importlib
 import inspect
+import operator
 import os
 import re
 import shutil
@@ -124,6 +125,7 @@ def test_the_files_that_the_docs_name_are_there():
 
 
 def test_every_public_function_has_an_example():
-    modules = (abclab, abclab.stats, abclab.plots, abclab.export)
-    public = [getattr(module, name) for module in modules for name in module.__all__]
+    listed = re.findall(r"(?m)^   ([\w.]+)$", read("docs/reference.rst"))
+    assert {*abclab.__all__} - {"stats", "plots", "export"} <= {*listed}
+    public = [operator.attrgetter(name)(abclab) for name in listed]
     assert [f.__name__ for f in public if inspect.isfunction(f) and ">>> " not in f.__doc__] == []

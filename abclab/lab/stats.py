@@ -14,21 +14,11 @@ import pandas as pd
 import scipy.stats
 
 from abclab.lab.studies import scores
-from abclab.lab.studies.scores import CELL, PROBLEM, Runs, summary
+from abclab.lab.studies.scores import CELL, PROBLEM, Runs
 from abclab.lab.studies.study import Study
 from abclab.plumbing.checks import one_of, warn
 
-__all__ = [
-    "Friedman",
-    "a12",
-    "friedman",
-    "pairwise",
-    "signed_rank",
-    "success",
-    "summary",
-    "wins_ties_losses",
-]
-
+summary = scores.summary
 # (problem, dim, rival), the reference's runs there, and the rival's
 _Duel = tuple[tuple, pd.DataFrame, pd.DataFrame]
 

@@ -38,7 +38,7 @@ def build_trial(
     x, v, r1 = hive.x, hive.points[hive.food_sources + i], hive.integer(hive.food_sources)
     r2 = hive.other(r1)
     r3, length = hive.other(r1, r2), 0
-    hive.draw_u(hive.dim)
+    hive.fill_uniform(hive.u[: hive.dim])
     for j in range(hive.dim):
         v[j] = x[i, j]
         length += hive.u[j] < rate

@@ -37,7 +37,7 @@ def cross(hive: RunState, i: int, rate: float) -> None:
     """Cross a trial with its parent, binomially. One random coordinate is sure to stay."""
     v, x, certain = hive.points[hive.food_sources + i], hive.x[i], hive.integer(hive.dim)
     kept = v[certain]
-    hive.draw_u(hive.dim)
+    hive.fill_uniform(hive.u[: hive.dim])
     for j in range(hive.dim):
         mutant, parent = v[j], x[j]
         v[j] = mutant if hive.u[j] < rate else parent

@@ -55,7 +55,7 @@ def accelerate(
     """Keep a share w of particle i's velocity, and pull it towards rows a and b."""
     v, x = swarm.velocity[i], hive.points[hive.food_sources + i]
     first, second = hive.points[a], hive.points[b]
-    hive.draw_u(2 * hive.dim)
+    hive.fill_uniform(hive.u)
     for j in range(hive.dim):
         r1, r2 = hive.u[2 * j], hive.u[2 * j + 1]
         v[j] = w * v[j] + c1 * r1 * (first[j] - x[j]) + c2 * r2 * (second[j] - x[j])

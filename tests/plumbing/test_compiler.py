@@ -87,11 +87,11 @@ def test_draws_are_numpys_and_have_their_distributions():
 
 
 def test_a_batch_of_draws_continues_numpys_stream():
-    stream, expected = RandomStream(u=np.zeros(40)), np.random.Generator(np.random.SFC64(4))
+    stream, expected = RandomStream(), np.random.Generator(np.random.SFC64(4))
     stream.seed(np.random.SFC64(4))
     for n in (1, 0, 7, 40):
-        RandomStream.draw_u(stream, n)
-        assert stream.u[:n].tolist() == expected.random(n).tolist()
+        RandomStream.fill_uniform(stream, drawn := np.zeros(n))
+        assert drawn.tolist() == expected.random(n).tolist()
         assert RandomStream.uniform(stream, 0, 1) == expected.random()
 
 

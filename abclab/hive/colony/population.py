@@ -29,6 +29,7 @@ class Population(RandomStream):
     objective: Objective
     points: Matrix
     values: Floats
+    u: Floats  # room for a batch of random numbers
     candidate: int
     memory: int
     record: int

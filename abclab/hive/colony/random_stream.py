@@ -33,7 +33,6 @@ class RandomStream(Struct):
     state_b: Word
     state_c: Word
     counter: Word
-    u: Floats  # what `draw_u` drew last
     rng_address: int  # where compiled code finds `rng`
 
     def seed(self, generator: np.random.SFC64) -> None:
@@ -53,11 +52,6 @@ class RandomStream(Struct):
     def uniform(self, low: float = 0.0, high: float = 1.0) -> float:
         """Draw a number from [low, high)."""
         return low + (high - low) * _fraction(self.bits())
-
-    @compiled(inline=True)
-    def draw_u(self, n: int) -> None:
-        """Fill the first n places of `u`."""
-        self.fill_uniform(self.u[:n])
 
     @compiled
     def fill_uniform(self, out: Floats) -> None:
