@@ -20,7 +20,7 @@ import numpy as np
 from abclab.hive.colony import clock, evaluation, feasibility, rows
 from abclab.hive.parts.bees import EMPLOYED, ONLOOKER, SCOUT, Colony, count_trial, forage
 from abclab.plumbing.compiler.calls import call_function, call_procedure, nonnegative
-from abclab.plumbing.compiler.jit import Flags, Floats, Ints, Point, Points, compiled
+from abclab.plumbing.compiler.jit import Flags, Floats, Hook, Ints, Point, Points, compiled
 
 F = TypeVar("F")
 _verb: Callable[..., Callable[[F], F]] = compiled  # Editors go on seeing a method's signature.
@@ -81,7 +81,7 @@ class Hive(Colony):
     max_sources: int
     placed: Ints
     last_move: int  # what `forage` tried last, which tells the plots an onlooker
-    on_part: int  # the `id` of the Python function that calls a plain part: this one, with i and j
+    on_part: Hook  # It calls a plain part: this one, with i and j.
     part: int
     part_i: int
     part_j: int

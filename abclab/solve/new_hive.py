@@ -69,5 +69,5 @@ def new_hive(plan: "Plan", seed: int) -> Hive:
     if settings.get("guide") == "evaluation":
         hive.best = hive.points[hive.record]
     if plain := [each for each in plan.users_code if isinstance(each, Part) and not each.compile]:
-        hive.on_part = id(hive._held.setdefault("answer", answer(hive, plain)))
+        hive.on_part = answer(hive, plain)
     return hive

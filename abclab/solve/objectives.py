@@ -39,22 +39,17 @@ def _constraint_kernel(func: Any, fetch: Any) -> Any:
     return evaluate_row
 
 
-def is_compiled(func: Any, args: tuple[Any, ...]) -> bool:
-    """Say whether an objective runs with no Python in the loop."""
-    return kernel_around(_objective_kernel, func, args) is not None
-
-
-def are_compiled(constraints: Constraints) -> bool:
-    """Say whether all the constraints run with no Python in the loop."""
-    return all(kernel_around(_constraint_kernel, r.fun, r.args) for r in constraints.rules)
+def needs_python(func: Any, args: tuple[Any, ...], rules: list[Rule]) -> bool:
+    """Say whether Python must call a user's function, if there is one, or any constraint."""
+    kernels = [kernel_around(_constraint_kernel, rule.fun, rule.args) for rule in rules]
+    return None in kernels or (callable(func) and not kernel_around(_objective_kernel, func, args))
 
 
 def _hooked(
     kernel: Compiled | None, args: tuple[Any, ...], asked: np.ndarray, hook: Callable[[], float]
 ) -> UserObjective:
     """Return an objective that calls `kernel` if there is one, and otherwise `hook`."""
-    objective = UserObjective(evaluate_row=kernel or ask_python, asked=asked)
-    objective.attach(hook)
+    objective = UserObjective(evaluate_row=kernel or ask_python, asked=asked, hook=hook)
     if kernel:
         objective.held, objective.args = hold(args)  # type: ignore[attr-defined]
     return objective

@@ -17,7 +17,7 @@ from abclab.hive.colony.objective import Objective
 from abclab.plumbing import cards, checks, libraries
 from abclab.solve import library_problems, placement
 from abclab.solve.constraints import Constraints
-from abclab.solve.objectives import are_compiled, exponentiate, is_compiled, user_objective, wrap
+from abclab.solve.objectives import exponentiate, needs_python, user_objective, wrap
 
 Constraint: TypeAlias = NonlinearConstraint | LinearConstraint | Bounds | dict[str, Any]
 
@@ -157,11 +157,9 @@ class Problem:
 
     @property
     def _needs_python(self) -> bool:
-        if self._constraints and not are_compiled(self._constraints):
-            return True
-        if self._builtin:
-            return self._builtin.library is not None
-        return not is_compiled(self._func, self._args)
+        rules = self._constraints.rules if self._constraints else []
+        borrowed = self._builtin and self._builtin.library
+        return bool(borrowed) or needs_python(self._func, self._args, rules)
 
     @cached_property
     def _floor(self) -> float:

@@ -20,16 +20,14 @@ def qabc(
     while hive.next_cycle():
         hive.employed_phase()
         for m in hive.choose():
-            total = 0.0
             for n in range(sn):
                 squares = 0.0
                 for j in range(hive.dim):
                     squares += (x[m, j] - x[n, j]) * (x[m, j] - x[n, j])
                 distance[n] = math.sqrt(squares)
-                total += distance[n]
-            best = m
+            best, reach = m, radius * distance.sum() / (sn - 1)
             for n in range(sn):
-                if distance[n] <= radius * total / (sn - 1) and hive.better(n, best):
+                if distance[n] <= reach and hive.better(n, best):
                     best = n
             hive.forage(best, onlooker)
         hive.scout_phase()

@@ -18,7 +18,7 @@ _thread = threading.local()
 def _objective(hook_for: Callable[[np.ndarray], Any], rows: int, dim: int) -> UserObjective:
     objective = UserObjective(evaluate_row=ask_python, asked=np.zeros(dim))
     objective.allocate(rows, dim)
-    objective.attach(hook_for(objective.asked))
+    objective.hook = hook_for(objective.asked)
     return objective
 
 

@@ -1,13 +1,11 @@
 """What the colony knows of the function that it minimises, be that ours or a user's."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from abclab.hive.colony.random_stream import RandomStream
 from abclab.plumbing.arithmetic.branchless import copy
 from abclab.plumbing.compiler.calls import call_python
-from abclab.plumbing.compiler.jit import Floats, Ints, Matrix, compiled
+from abclab.plumbing.compiler.jit import Floats, Hook, Ints, Matrix, compiled
 
 
 class Objective(RandomStream):
@@ -46,14 +44,10 @@ class UserObjective(Objective):
     """An objective that puts a copy of the point in `asked`, for a function to read."""
 
     asked: Floats
-    hook: int
+    hook: Hook  # reads `asked`, and returns its value
     args: int  # where a compiled function's further arguments are held
     ready: Floats  # the values of the next `waiting` points, last first, if they are known
     waiting: int
-
-    def attach(self, hook: Callable[[], float]) -> None:
-        """Keep a Python function for compiled code to call."""
-        self._hook, self.hook = hook, id(hook)
 
     def expect(self, values: list[float]) -> None:
         """Answer the next calls with these values, and spare each its way through Python."""

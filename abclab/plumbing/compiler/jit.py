@@ -23,6 +23,7 @@ from abclab.plumbing.fingerprints.package import code_digest
 from abclab.plumbing.garbage_collection import collector_resting
 
 Word = Annotated[Any, types.uint64]
+Hook = Annotated[Any, types.int64]  # a Python function, which `call_python` knows by its `id`
 Floats = Annotated[NDArray[np.float64], types.float64[::1]]
 Ints = Annotated[NDArray[np.int64], types.int64[::1]]
 Flags = Annotated[NDArray[np.bool_], types.boolean[::1]]

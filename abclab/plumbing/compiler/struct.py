@@ -59,8 +59,8 @@ class _Field:
             if (value.dtype, value.ndim, value.flags.c_contiguous) != self.form:
                 raise TypeError(f"{self.name} must be a contiguous {self.kind}")
             words = [value.ctypes.data, *value.shape]
-        elif hasattr(value, "address"):  # a struct, or a compiled function
-            words = [value.address]
+        elif hasattr(value, "address") or callable(value):  # a struct, or a function
+            words = [getattr(value, "address", id(value))]
         else:
             return self.layout.pack_into(struct._memory, 8 * self.offset, self.number(value))
         self.layout.pack_into(struct._memory, 8 * self.offset, *words)
