@@ -9,7 +9,7 @@ import numpy as np
 from abclab.functions.function import Formula, Function, describe
 from abclab.plumbing.arithmetic.trees import NEUTRAL, SUM, build, set_leaf, with_leaf, with_leaves
 from abclab.plumbing.compiler.calls import nonnegative
-from abclab.plumbing.compiler.jit import Floats, Word, compiled
+from abclab.plumbing.compiler.jit import Floats, compiled
 
 Pair = tuple[float, float]
 _UNUSED, _LARGEST = -1, np.finfo(float).max
@@ -19,7 +19,7 @@ class Termwise(Formula):
     """An objective whose `terms[row]` holds one or two trees (see `arithmetic/trees.py`)."""
 
     w: Floats  # a constant for each coordinate, padded to whole vectors
-    leaves: int  # in each tree: a power of two
+    leaves: int  # in each tree: a power of two. Term j is at node `leaves + j`.
     first: int  # how the first terms are reduced
     second: int
     chained: bool
@@ -28,11 +28,6 @@ class Termwise(Formula):
     b: float
     a_before: float
     b_before: float
-
-    @compiled(inline=True)
-    def leaf(self, j: int) -> Word:
-        """Return the node of term j."""
-        return self.leaves + j
 
     @compiled(inline=True)
     def before(self, j: int) -> int:
@@ -44,7 +39,7 @@ class Termwise(Formula):
 def _keep_change(objective: Termwise, row: int, j: int) -> None:
     row = nonnegative(row)
     tree_a, tree_b = objective.terms[row], objective.terms[row, nonnegative(2 * objective.leaves) :]
-    node, node_before = objective.leaf(j), objective.leaf(objective.before(j))
+    node, node_before = objective.leaves + j, objective.leaves + objective.before(j)
     if objective.chained:
         set_leaf(tree_a, objective.first, node_before, objective.a_before)
     set_leaf(tree_a, objective.first, node, objective.a)
@@ -93,7 +88,7 @@ def _kernels(
     @compiled(like=func)
     def evaluate_change(objective: Termwise, row: int, j: int, x: float) -> float:
         row, j, w = nonnegative(row), nonnegative(j), objective.w
-        z, node, b = objective.moved(x, j, confined), objective.leaf(j), 0.0
+        z, node, b = objective.moved(x, j, confined), nonnegative(objective.leaves + j), 0.0
         tree_a = objective.terms[row]
         tree_b = objective.terms[row, nonnegative(2 * objective.leaves) :]
         if chained:
@@ -102,7 +97,7 @@ def _kernels(
             after = objective.moved(objective.points[row, k], k, confined)
             objective.a_before, objective.b_before = terms(before, z, w[i])
             objective.a, objective.b = terms(z, after, w[j])
-            node_before = objective.leaf(i)
+            node_before = objective.leaves + i
             a = with_leaves(tree_a, first, node_before, objective.a_before, node, objective.a)
             if two:
                 b = with_leaves(tree_b, second, node_before, objective.b_before, node, objective.b)

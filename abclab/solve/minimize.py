@@ -157,8 +157,6 @@ def minimize(
 
 def _default_for(options: dict[str, Any]) -> str:
     """Choose a method. SDABC was the default of release 1.0, and programs pass its options."""
-    if not options:
-        return DEFAULT_METHOD
     old, new = (methods.METHODS[name].defaults.keys() for name in ("sdabc", DEFAULT_METHOD))
     return "sdabc" if options.keys() & ({*old, "move"} - new) else DEFAULT_METHOD
 

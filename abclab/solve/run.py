@@ -162,9 +162,8 @@ class Run:
         fidelity.failed.lines = []  # An earlier error may have been caught before it was shown.
         try:
             self._inherit()
-            with (
-                chance.governed(self.seed, not plan._compiled) if plan._may_draw else nullcontext()
-            ):
+            governed = chance.governed(self.seed, plain=not plan._compiled)
+            with governed if plan._may_draw else nullcontext():
                 search(hive)
             hive.ending = hive.ending or clock.OWN_RULE
         except clock.Finished:

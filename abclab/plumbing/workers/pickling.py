@@ -164,7 +164,7 @@ class Packer(cloudpickle.Pickler):
             # Numba would pickle it with its own pickler, and a worker reuse what it last compiled.
             _check_frozen(value)
             fields = value._reduce_states() | {"uuid": identify(value) or uuid.uuid4().hex}
-            return _jitted, (fields,)
+            return functools.partial(CPUDispatcher._rebuild, **fields), ()
         elif type(value) is _MEMOISED and value.__module__ in (*self._own, "__main__"):
             return _memoised, (value.__wrapped__, value.cache_parameters())
         elif type(value) is functools.cached_property:  # Before Python 3.12 it holds a lock.
@@ -228,10 +228,6 @@ class Packer(cloudpickle.Pickler):
 def _globals(module: ModuleType, names: dict[str, Any]) -> dict[str, Any]:
     vars(module).update(names)
     return vars(module)
-
-
-def _jitted(fields: dict[str, Any]) -> Any:
-    return CPUDispatcher._rebuild(**fields)
 
 
 def _memoised(func: Any, options: dict[str, Any]) -> Any:
