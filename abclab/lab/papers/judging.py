@@ -1,10 +1,9 @@
 """`judge`: verdicts on any paper's table."""
 
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 
 from abclab.lab.papers import samples, tables
 from abclab.lab.papers.pairing import Labels, Pairing, as_tidy
@@ -12,6 +11,9 @@ from abclab.lab.papers.paper import Paper
 from abclab.lab.reading import Source
 from abclab.lab.studies.study import Study, check_study
 from abclab.plumbing.checks import warn
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 class Verdicts(pd.DataFrame):
@@ -42,7 +44,7 @@ class Verdicts(pd.DataFrame):
         board = tables.tally(cells, ["algorithm"])
         return board.assign(saturated=saturated[list(board.index)].to_numpy())
 
-    def chart(self, **options: Any) -> Axes:
+    def chart(self, **options: Any) -> "Axes":
         """Plot the ratio of our figures to the paper's; see `Paper.plot` for the options."""
         return self.paper.plot(**options)
 

@@ -2,13 +2,12 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
-from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from abclab.lab.papers import charts, pairing, results, tables, verdicts
+from abclab.lab.papers import pairing, results, tables, verdicts
 from abclab.lab.papers.notebook import Notebook
 from abclab.lab.papers.pairing import Labels, Pairing, listed
 from abclab.lab.papers.printed_cells import INDEX, KEY, published
@@ -16,6 +15,9 @@ from abclab.lab.papers.samples import Sample, samples
 from abclab.lab.reading import Source
 from abclab.lab.studies.study import Study
 from abclab.plumbing.checks import unknown, whole
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 Tables = int | Sequence[int] | None
 # Our side of a cell that has not been run: the figure, and how it compares with the printed one.
@@ -231,15 +233,17 @@ class Paper(Notebook):
         where: str | None = None,
         statistic: str | None = None,
         labels: int = 6,
-        ax: Axes | None = None,
-    ) -> Axes:
+        ax: "Axes | None" = None,
+    ) -> "Axes":
         """Plot the ratio of our figure to the printed one, a point per judged cell.
 
         `statistic` is ``"mean"``, ``"mean_evals"`` or ``"success_rate"``; by default the first
         of these that has been judged. Rates are drawn as a difference. The `labels` cells that
         miss by most are named.
         """
-        return charts.agreement(self._view(table, reading, where), statistic, labels, ax)
+        from abclab.lab.papers.charts import agreement
+
+        return agreement(self._view(table, reading, where), statistic, labels, ax)
 
     def save(self) -> None:
         """Write ``data/reproduced/<name>.csv``, unless a cell that the authors ran is missing."""
