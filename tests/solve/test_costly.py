@@ -285,15 +285,12 @@ def test_a_part_with_a_stray_point_is_refused_whole():
     assert (search.result.nfev, search.result.fun) == (10, 7)
 
 
-@pytest.mark.parametrize(
-    "clone", [copy.copy, copy.deepcopy, lambda s: pickle.loads(pickle.dumps(s))]
-)
-def test_a_copy_of_a_search_goes_on_by_itself_to_the_same_end(clone):
-    search = abclab.Search(BOX, JDE, max_evals=75, constraints=HARD["constraints"])
+@pytest.mark.parametrize("clone", [copy.copy, copy.deepcopy, pickle.dumps])
+def test_copying_a_search_points_to_the_journal_and_loses_nothing(clone):
+    search = abclab.Search(BOX, JDE, max_evals=75, rng=0)
     search.tell([bowl(x) for x in search.ask()])
-    search.tell(search.ask()[-1], 100)
-    searches = clone(clone(search)), search
-    for each in searches:
-        while not each.done:
-            each.tell([bowl(x) for x in each.ask()])
-    assert same(searches[0].result, search.result) and same(clone(search).result, search.result)
+    with pytest.raises(TypeError, match="journal="):
+        clone(search)
+    while not search.done:
+        search.tell([bowl(x) for x in search.ask()])
+    assert same(search.result, abclab.minimize(bowl, BOX, JDE, max_evals=75, rng=0))

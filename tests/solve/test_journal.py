@@ -2,7 +2,6 @@
 
 import collections
 import contextlib
-import copy
 import dataclasses
 import os
 import shutil
@@ -376,9 +375,9 @@ def test_of_two_searches_the_first_to_write_goes_on(winner, path):
     assert result.nfev == 20 and result.fun > 0
 
 
-def test_a_search_that_follows_its_copy_in_the_same_run_is_not_stopped(path):
+def test_a_search_that_follows_another_in_the_same_run_is_not_stopped(path):
     answer(search := abclab.Search(BOX, JDE, journal=path, max_evals=75))
-    for each in (copy.copy(search), search):
+    for each in (abclab.Search(BOX, JDE, journal=path, max_evals=75), search):
         while not each.done:
             answer(each)
     assert len(read(path)) == 75 and search.result.fun == read(path).value.min()

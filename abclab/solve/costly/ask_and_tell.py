@@ -1,14 +1,12 @@
 """`Search`: a run whose values come from outside the program."""
 
-import itertools
 import threading
 import time
 import weakref
 from functools import partial
 from queue import SimpleQueue
-from typing import Any
+from typing import Any, NoReturn
 
-import cloudpickle
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import Bounds, OptimizeResult
@@ -43,7 +41,7 @@ class _Line(ValueSource):
 
     def work(self, call: partial[Any]) -> None:
         try:
-            self.questions.put(minimize(self, *call.args, **call.keywords))
+            self.questions.put(call(self))
         except BaseException as error:
             self.questions.put(error)
 
@@ -81,9 +79,9 @@ class Search:
     ) -> None:
         for name in options.keys() & {"args", "workers", "vectorized"}:
             raise TypeError(f"A Search takes no {name}: you evaluate the points that it asks for.")
-        if options.get("journal") is None or options.get("rng") is not None:
-            options["rng"] = checks.seed(options.get("rng"))  # A copy must draw the same.
-        self._call, self._told = partial(Search, bounds, method, **options), list[Any]()
+        if options.get("rng") is not None:  # A generator must give the same seed to each `_open`.
+            options["rng"] = checks.seed(options["rng"])
+        self._call = partial(minimize, bounds=bounds, method=method, **options)
         self._open()
 
     def _open(self) -> None:
@@ -135,7 +133,9 @@ class Search:
         rows = checks.finite_array("points", rows, (*rows.shape[:1], dim))
         places, values = _places(rows, asked), one_each(values, len(rows), "tell")
         if None not in places:
-            self._answer(dict(zip(places, values, strict=True)))
+            self._latest = None
+            self._line.answers.put(dict(zip(places, values, strict=True)))
+            self._state()  # By now they are in the journal.
         elif journal := self._line.run.journal:
             journal.adopt(rows, values)
             self._abandon()
@@ -149,25 +149,9 @@ class Search:
                 "of other points, tell them to a Search that has a journal."
             )
 
-    def _answer(self, told: dict[Any, float]) -> None:
-        self._told.append(told)
-        self._latest = None
-        self._line.answers.put(told)
-        self._state()  # By now they are in the journal.
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        # A thread cannot be copied. So a copy makes the same call, and is told the same.
-        told = self._told if self._call.keywords.get("journal") is None else []
-        return _replayed, (cloudpickle.dumps((self._call, told)),)
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("A Search cannot be pickled or copied. To save it, give it a journal=.")
 
     def __repr__(self) -> str:
         state = "done" if self.done else f"waiting for {len(self._latest)} more"
         return f"<Search: {self.result.nfev} evaluations, {state}>"
-
-
-def _replayed(state: bytes) -> Search:
-    call, told = cloudpickle.loads(state)
-    search: Search = call()
-    for answer in itertools.takewhile(lambda _: not search.done, told):
-        search._answer(answer)
-    return search
