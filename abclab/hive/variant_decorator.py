@@ -50,6 +50,7 @@ class Variant(Definition):
         self.__wrapped__, self.__name__ = func, self.name
         self.__doc__ = inspect.getdoc(func) or ""
         self.summary = " ".join(self.__doc__.partition("\n\n")[0].split()).removesuffix(".")
+        self.summary += " (reconstructed)" * reconstructed
         self.ranges, self.reconstructed = dict(ranges), reconstructed
         self._built_in = Path(func.__code__.co_filename).resolve().is_relative_to(paths.PACKAGE)
         # Swarms and differential evolutions work on the layer below the hive.
@@ -122,10 +123,8 @@ class Variant(Definition):
         rows = [(option, _shown(v), _shown(given.get(option, ""))) for option, v in options.items()]
         compiles = self.compile if given.get("compile") is None else given["compile"]
         runs = ["runs", "compiled" if compiles else "as plain Python", *self._objections.values()]
-        summary = self.summary + " (reconstructed)" * self.reconstructed
-        return cards.card(
-            name, summary, [("option", "default", "given" * bool(given)), *rows, runs]
-        )
+        heads = "option", "default", "given" * bool(given)
+        return cards.card(name, self.summary, [heads, *rows, runs])
 
     def __reduce_ex__(self, protocol: Any) -> Any:
         if self._built_in:

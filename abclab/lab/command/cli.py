@@ -10,7 +10,6 @@ import time
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from abclab.plumbing.paths import ROOT, expanded
 
@@ -68,11 +67,8 @@ def _list() -> int:
         heading = re.search(r"^# (.*)", "\n".join(c.source for c in read(path).cells[:1]), re.M)
         return heading[1] if heading else ""
 
-    def summary(method: Any) -> str:
-        return method.summary + " (reconstructed)" * getattr(method, "reconstructed", False)
-
     sections = {
-        "Methods": {name: summary(method) for name, method in (METHODS | ADAPTERS).items()},
+        "Methods": {name: method.summary for name, method in (METHODS | ADAPTERS).items()},
         "Functions": {name: function.summary for name, function in CATALOGUE.items()},
         "Suites": {name: suite.summary for name, suite in SUITES.items()},
         "Notebooks": {name: title(path) for name, path in _notebooks(_checkout() or ROOT).items()},
