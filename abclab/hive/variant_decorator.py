@@ -38,7 +38,7 @@ class Variant(Definition):
     Attributes
     ----------
     name, summary : str
-        The function's name, and the first paragraph of its docstring.
+        The function's name, and the first paragraph of its docstring with any "(reconstructed)".
     reconstructed : bool
         Whether part of the definition is a guess, for want of the source.
     py_func : function
