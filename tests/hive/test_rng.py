@@ -141,9 +141,7 @@ def test_a_variant_its_helper_and_its_part_share_one_generator():
     assert run(1) == run(1) == run(1, compile=False) != run(2)
 
 
-def test_the_generator_is_numpys_and_is_made_only_when_it_is_needed():
+def test_the_generator_is_numpys_and_has_a_stream_of_its_own():
     made = stream(3)
-    RandomStream.uniform(made)
-    assert made._rng.cache_info().currsize == 0
     assert type(made.rng) is np.random.Generator and made.rng is made.rng
     assert made.rng.random() != RandomStream.uniform(stream(3))

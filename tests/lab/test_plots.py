@@ -110,7 +110,7 @@ def test_no_two_of_eight_lines_have_similar_colours():
 
 
 def test_an_unclear_choice_lists_the_problems(study):
-    with pytest.raises(ValueError, match=r"choose one of \[\('p', 2\)"):
+    with pytest.raises(ValueError, match=r"Choose one of \[\('p', 2\)"):
         plots.convergence(study)
     with pytest.raises(ValueError, match=r"there are \[\('p', 2\)"):
         plots.final_errors(study, "q")
@@ -167,5 +167,5 @@ def test_a_sweep_keeps_its_numbers_and_is_drawn_against_them(tmp_path):
     assert [line.get_label() for line in ax.lines] == ["scout=uniform", "scout=None"]
     ticks = plots.sweep(found, option="scout").get_xticklabels()
     assert [text.get_text() for text in ticks] == ["uniform", "None"]
-    with pytest.raises(ValueError, match="tell them apart with by="):
+    with pytest.raises(ValueError, match="Tell them apart with by="):
         plots.sweep(found.runs, option="limit")

@@ -88,6 +88,11 @@ def _checked_integer(stream: RandomStream, n: int) -> int:
 RandomStream.integer.for_users = _checked_integer
 
 
+@compiled(inline=True)
+def _rng_address(stream: RandomStream) -> int:
+    return stream.rng_address  # which a user's view of the hive hides
+
+
 @overload_attribute(StructType, "rng", strict=False)
 def _compiled_rng(stream: Any) -> Any:
-    return lambda stream: generator_at(stream.rng_address)
+    return lambda stream: generator_at(_rng_address(stream))

@@ -306,7 +306,7 @@ def test_a_caption_states_what_the_table_leaves_out():
 
 def test_any_table_takes_a_caption_and_a_key():
     paper = filled("wang_iabc")
-    assert "inconclusive: the runs vary" in repr(paper.table(paper.tally(), "Counts."))
+    assert "inconclusive: our runs" in repr(paper.table(paper.tally(), "Counts."))
     frame = pd.DataFrame({"n": range(99), "note": "a well-known <b> $x$"})
     page = paper.table(frame, "Mine.", "n: a number")._repr_html_()
     assert page.count("a well-known &lt;b&gt; <span>$</span>") == 99 and "n: a number" in page

@@ -79,7 +79,7 @@ def test_damage_is_reported_or_harmless(tmp_path):
 
 def test_a_newer_format_asks_for_an_upgrade(tmp_path):
     path = altered(tmp_path / "s", "study.json", lambda _: json.dumps({"format": 2}))
-    with pytest.raises(ValueError, match=r"format 2.*upgrade"):
+    with pytest.raises(ValueError, match=r"format 2.*Upgrade"):
         Study.load(path)
 
 
