@@ -2,9 +2,9 @@
 
 import sys
 from importlib import import_module
+from importlib.abc import Loader
 from importlib.machinery import ModuleSpec
 from types import ModuleType
-from typing import Any
 
 # A path that begins with one of these has moved.
 MOVED = {
@@ -19,19 +19,15 @@ MOVED = {
 }
 
 
-class OldPaths:
+class OldPaths(Loader):
     """Teaches `import` the table above."""
 
     def find_spec(self, name: str, path: object, target: object = None) -> ModuleSpec | None:
         """Claim an old path, and note the new one."""
         for old, new in MOVED.items():
             if f"{name}.".startswith(f"{old}."):
-                loader: Any = self
-                return ModuleSpec(name, loader, origin=new + name.removeprefix(old))
+                return ModuleSpec(name, self, origin=new + name.removeprefix(old))
         return None
-
-    def create_module(self, spec: ModuleSpec) -> None:
-        """Leave it to `import` to make an empty module."""
 
     def exec_module(self, module: ModuleType) -> None:
         """Put the real module in the place of the empty one that `import` has made."""

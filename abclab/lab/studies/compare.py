@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Mapping
 from importlib.metadata import version
 from itertools import product
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -28,9 +28,6 @@ from abclab.solve.problems import Problem, ProblemLike, problem
 from abclab.solve.results import Interrupted, keep
 from abclab.solve.run import Plan, plan
 from abclab.solve.run_keys import libraries, problem_key
-
-if TYPE_CHECKING:
-    from distributed import Client
 
 _MAX_RUNS = 1_000_000
 
@@ -172,7 +169,7 @@ def compare(
     max_evals: int | Callable[[Problem], int] | None = None,
     target_error: float | Callable[[Problem], float] | None = None,
     rng: Seed = 0,
-    workers: "int | str | Client | None" = None,
+    workers: int | str | Any = None,
     traces: bool = False,
     history_every: int | None = None,
     cache: bool | str | os.PathLike[str] = True,

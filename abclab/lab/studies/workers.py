@@ -118,6 +118,5 @@ def _made(tasks: list[Task], workers: Any, poll: Any = None) -> Finished:
         why = f"{name} cannot go to workers: {cell.refusal}."
         if workers.remote:
             raise ValueError(f"{why} Fix that, or make the runs here with workers=1.")
-        mend = "Such runs are made here, one at a time; workers=1 does so without this warning."
-        checks.warn(f"{why} {mend}")
+        checks.warn(f"{why} Such runs are made here, one at a time. workers=1 hides this warning.")
         yield from in_turn(list(left.values()))
