@@ -19,8 +19,8 @@ from .lab.papers import judge as judge
 from .lab.papers import published as published
 from .lab.papers import quote as quote
 from .lab.papers import show_source as show_source
-from .lab.reading import read_runs as read_runs
-from .lab.reading import read_table as read_table
+from .lab.reading.run_files import read_runs as read_runs
+from .lab.reading.table import read_table as read_table
 from .lab.studies.compare import compare as compare
 from .lab.studies.compare import sweep as sweep
 from .lab.studies.study import Study as Study

@@ -15,11 +15,10 @@ from typing import Any, NamedTuple, TypeAlias
 import pandas as pd
 
 from abclab.lab.stats import Friedman, pairwise
-from abclab.lab.studies import scores
-from abclab.lab.studies.iohprofiler import to_iohprofiler
+from abclab.lab.studies import iohprofiler, scores
 from abclab.plumbing import checks, paths
 
-__all__ = ["to_csv", "to_iohprofiler", "to_latex", "to_markdown"]
+to_iohprofiler = iohprofiler.to_iohprofiler
 
 _Source: TypeAlias = scores.Runs | pd.Series | Friedman
 _Path = str | PathLike[str] | None

@@ -10,7 +10,7 @@ import pandas as pd
 from abclab.functions.suites import CATALOGUE
 from abclab.lab.papers.pairing import as_tidy, built_in
 from abclab.lab.papers.verdicts import Printed
-from abclab.lab.reading import Source
+from abclab.lab.reading.table import Source
 from abclab.lab.studies.scores import NOISE
 from abclab.plumbing import checks
 from abclab.solve.problems import problem

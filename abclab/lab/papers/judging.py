@@ -8,7 +8,7 @@ import pandas as pd
 from abclab.lab.papers import samples, tables
 from abclab.lab.papers.pairing import Labels, Pairing, as_tidy
 from abclab.lab.papers.paper import Paper
-from abclab.lab.reading import Source
+from abclab.lab.reading.table import Source
 from abclab.lab.studies.study import Study, check_study
 from abclab.plumbing.checks import warn
 

@@ -10,7 +10,9 @@ import pandas as pd
 
 from abclab.functions.suites import CATALOGUE, SUITES
 from abclab.lab.papers.verdicts import Printed
-from abclab.lab.reading import COLUMNS, Source, read_table, words
+from abclab.lab.reading import words
+from abclab.lab.reading.long_form import COLUMNS
+from abclab.lab.reading.table import Source, read_table
 from abclab.lab.studies import scores
 from abclab.plumbing.checks import unknown
 

@@ -12,7 +12,7 @@ from abclab.lab.papers.notebook import Notebook
 from abclab.lab.papers.pairing import Labels, Pairing, listed
 from abclab.lab.papers.printed_cells import INDEX, KEY, published
 from abclab.lab.papers.samples import Sample, samples
-from abclab.lab.reading import Source
+from abclab.lab.reading.table import Source
 from abclab.lab.studies.study import Study
 from abclab.plumbing.checks import unknown, whole
 

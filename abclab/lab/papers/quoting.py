@@ -7,7 +7,7 @@ import pandas as pd
 
 from abclab.lab.papers import pairing, verdicts
 from abclab.lab.papers.pairing import ADVICE, Labels, Pairing, listed, paired
-from abclab.lab.reading import Source
+from abclab.lab.reading.table import Source
 from abclab.lab.studies import scores
 from abclab.plumbing import checks
 

@@ -79,8 +79,6 @@ class Search:
     ) -> None:
         for name in options.keys() & {"args", "workers", "vectorized"}:
             raise TypeError(f"A Search takes no {name}: you evaluate the points that it asks for.")
-        if options.get("rng") is not None:  # A generator must give the same seed to each `_open`.
-            options["rng"] = checks.seed(options["rng"])
         self._call = partial(minimize, bounds=bounds, method=method, **options)
         self._open()
 
