@@ -36,7 +36,7 @@ def roulette(hive: Colony) -> None:
 
 def karaboga(hive: Colony) -> None:
     """As Karaboga's code: go round the sources, stopping with chance 0.9 fit / max fit + 0.1."""
-    top = fitness(hive.f[: hive.food_sources].min())
+    top = fitness(min(hive.f[: hive.food_sources]))
     bee = i = 0
     while bee < hive.food_sources:
         share = fitness(hive.f[i]) / top if 0 < top < math.inf else 1.0
