@@ -89,7 +89,7 @@ def _mark(p: float, better: bool, alpha: float) -> str:
 def _duels(table: pd.DataFrame, reference: str) -> Iterator[_Duel]:
     """Set the reference against each rival on each problem."""
     if reference not in (methods := list(table["method"].unique())):
-        raise ValueError(f"The reference {reference!r} is not among the methods {methods}.")
+        raise ValueError(f"The reference must be one of the names {methods}, not {reference!r}.")
     met = False
     for key, problem in table.groupby(PROBLEM, sort=False):
         cells = dict(list(problem.groupby("method", sort=False)))

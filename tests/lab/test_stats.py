@@ -103,7 +103,7 @@ def test_success_counts_failures_in_the_expected_running_time():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda runs: stats.pairwise(runs, "A"), r"not among the methods \['a', 'b'\]"),
+        (lambda runs: stats.pairwise(runs, "A"), r"one of the names \['a', 'b'\]"),
         (lambda runs: stats.pairwise(runs, "a", test="z"), "ranksum, t"),
         (lambda runs: stats.pairwise(runs, "a", alpha=5), "between 0 and 1"),
         (lambda runs: stats.success(runs, -1), "zero or more"),

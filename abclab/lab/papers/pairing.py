@@ -71,8 +71,8 @@ class Pairing:
         made["algorithm"], made["function"] = made.method.map(self.algorithms), made.label.map(keys)
         self.only_printed = missing = _only(cells.assign(method=cells.algorithm), made)
         spare, suite = _only(made, cells), cells.attrs.get("suite")
-        self.unpaired = f"The table has no runs for: {missing}. " * bool(missing)
-        self.unpaired += f"The study has no figures for: {spare}. " * bool(spare)
+        self.unpaired = f"The study has no runs for: {missing}. " * bool(missing)
+        self.unpaired += f"The table has no figures for: {spare}. " * bool(spare)
         self.unpaired += f"The table's title names {suite}. " * bool(missing and suite)
         self.advice = self.unpaired + ADVICE
 

@@ -48,6 +48,17 @@ def test_n_is_the_dimension_only_if_nothing_else_is(text, dims):
     assert read_table(text).dim.tolist() == dims
 
 
+@pytest.mark.parametrize(
+    "rest", ["25 runs", "100000 FEs", "100,000 function evaluations", "51 independent runs"]
+)
+def test_a_count_after_the_dimension_is_no_second_dimension(rest):
+    assert read_table(
+        f"Table 3. Errors, D = 30, {rest}\nFunction\tABC\nf1\t1.5\n"
+    ).dim.tolist() == [30]
+    with pytest.raises(ValueError, match="no dimension"):
+        read_table(f"Table 3. Errors, D = 30, 50, {rest}\nFunction\tABC\nf1\t1.5\n")
+
+
 def test_counts_of_variables_and_trials_are_no_algorithms():
     table = read_table("Function,Variables,Trials,Epochs,PSO\nSphere,5,25,300,1.5\n")
     assert table[["dim", "algorithm", "runs"]].to_numpy().tolist() == [[5, "PSO", 25]]
