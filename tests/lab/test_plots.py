@@ -112,7 +112,7 @@ def test_no_two_of_eight_lines_have_similar_colours():
 def test_an_unclear_choice_lists_the_problems(study):
     with pytest.raises(ValueError, match=r"Choose one of \[\('p', 2\)"):
         plots.convergence(study)
-    with pytest.raises(ValueError, match=r"there are \[\('p', 2\)"):
+    with pytest.raises(ValueError, match=r"Choose from \[\('p', 2\)"):
         plots.final_errors(study, "q")
     with pytest.raises(ValueError, match=r"dim= from \[2, 3\]"):
         plots.ecdf(study_of({("a", "p", dim): [{1: 1.0}] for dim in (2, 3)}))

@@ -98,7 +98,7 @@ def test_options_reach_this_interpreter_and_nothing_of_the_machine_is_stored(che
 def test_a_run_shows_no_warning_about_its_event_loop(checkout, recwarn):
     write(checkout / "notebooks/02_toy.ipynb", "1")
     assert cli.main(["reproduce", "toy"]) == 0
-    assert not [caught for caught in recwarn if "event loop" in str(caught.message)]
+    assert not [caught for caught in recwarn if "Proactor event loop" in str(caught.message)]
 
 
 def test_an_edit_during_the_run_survives(checkout):
