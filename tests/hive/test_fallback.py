@@ -118,7 +118,7 @@ def test_a_plain_part_is_held_to_the_rules():
         (lambda hive: "1", TypeError, "a number"),
         (lambda hive: hive.x[0], TypeError, "a number"),
         (lambda hive: np.nan, ValueError, "NaN"),
-        (lambda hive: hive.trials.fill(0), ValueError, "read-only"),
+        (lambda hive: hive.trials.fill(0), ValueError, "(?s)read-only.*Change a copy"),
         (lambda hive: hive.start(), AttributeError, "no 'start'"),
     ]:
         with pytest.raises(error, match=message):

@@ -182,6 +182,29 @@ def test_an_error_in_a_compiled_helper_shows_both_lines():
     assert "beyond" in shown.rpartition("slip")[2]
 
 
+def test_an_error_that_was_caught_leaves_no_lines_in_a_later_runs():
+    @abclab.move(compile=True)
+    def slip(hive, i, j):
+        return hive.x[i, hive.dim]
+
+    @abclab.variant(compile=False)
+    def quitting(hive):
+        hive.start()
+        try:
+            hive.employed_phase()
+        except IndexError:
+            raise SystemExit from None
+
+    def broken(x):
+        raise OSError("no licence")
+
+    with pytest.raises(SystemExit):
+        abclab.minimize("sphere", [(0, 1)], abclab.method(quitting, move=slip))
+    with pytest.raises(OSError, match="no licence") as caught:
+        abclab.minimize(broken, [(0, 1)], "abc")
+    assert traceback.extract_tb(caught.value.__traceback__)[-1].name == "broken"
+
+
 def table_of_the_manual(heading):
     """Return the code in the first two columns of a table."""
     page = (Path(__file__).parents[2] / "docs/own-variants.md").read_text(encoding="utf-8")

@@ -93,3 +93,14 @@ def test_an_exception_keeps_the_best_point(error, name):
     assert (kept.fun, kept.status) == (2, 4)
     assert f".{name}" in error.__notes__[0]
     assert name == "result" or error.result == "own"
+
+
+def test_lists_of_lows_and_highs_as_curve_fit_takes_them_get_a_warning():
+    with pytest.warns(UserWarning, match=r"fix x\[0\] at 0.*lows and of highs.*pair for each"):
+        result = abclab.minimize(lambda x: x @ x, ([0, 0], [5, 5]), "abc", max_evals=100)
+    assert result.x.tolist() == [0, 5]
+
+
+def test_an_objective_with_an_argument_for_each_variable_is_told_what_to_write():
+    with pytest.raises(TypeError, match=r"(?s)missing 1.*write f\(x\), and use x\[0\]"):
+        run(lambda x, y: x + y)

@@ -77,9 +77,8 @@ def fill(cells: list[Cell], store: RunCache, workers: Any, show_bar: bool) -> No
 
 def _store(tasks: list[Task], store: RunCache) -> None:
     for cell in dict(tasks):
-        if cell.key and cell.key != run_keys.plan_key(
-            cell.plan
-        ):  # It writes to an array that it reads.
+        # Runs that changed their own key wrote to an array that they read, so they cannot be kept.
+        if cell.key and cell.key != run_keys.plan_key(cell.plan):
             cell.key = None
     store.write((cell.key, seed, cell.found[seed]) for cell, seed in tasks)
 

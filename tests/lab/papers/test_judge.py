@@ -37,6 +37,11 @@ def test_every_mean_gets_its_verdict_in_the_papers_layout():
     assert len(found.chart().texts) == 2
 
 
+def test_a_pasted_table_is_given_no_number():
+    found = abclab.judge(TABLE, study_of(BOTH), **PAIRS)
+    assert found.show(caption="Errors.").caption.startswith("Errors. (mean, D=30")
+
+
 def test_labels_that_do_not_pair_up_are_reported():
     with pytest.warns(
         UserWarning, match="no runs for: =Other, f2.*no figures for: step.*problems="
