@@ -16,7 +16,7 @@ QUANTITIES = {
     "mean_evals": "evaluations to target",
     "success_rate": "success rate (%)",
 }
-_RATIO_TICKS = (1, 3, 6, 10, 30, 100, 300)  # in orders of magnitude
+_RATIO_TICKS = (1, 3, 10, 30, 100, 300)  # in orders of magnitude
 
 
 def agreement(cells: pd.DataFrame, statistic: str | None, labels: int, ax: Axes | None) -> Axes:
