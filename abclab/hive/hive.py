@@ -56,8 +56,8 @@ class Hive(Colony):
     max_evals : int
         The budget, which is huge if the run is counted in cycles.
     blocked : int
-        A sign that the colony is stuck at a constraint. It goes up by 1 when a tried point has a
-        better value but loses by breaking a constraint, and down by 1 when a tried point wins.
+        A sign that the colony is stuck at a constraint. It goes up by 1 when a whole point has a
+        better value but loses by breaking a constraint, and down by 1 when a whole point wins.
     constrained, traces : bool
         Whether the problem has constraints, and whether the run keeps traces.
     """
@@ -229,7 +229,10 @@ class Hive(Colony):
 
     @_verb()
     def evaluate(self, point: Point) -> float:
-        """Return a point's value. This uses one evaluation, and changes no source."""
+        """Return a point's value. This uses one evaluation, and changes no source.
+
+        As in `f`, the sign is turned round if you maximise, and NaN becomes infinity.
+        """
         _use_up_given(self)
         _load(self, point, self.candidate)
         evaluation.evaluate(self, self.candidate)

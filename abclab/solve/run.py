@@ -154,8 +154,6 @@ class Run:
         hooks = _paced(look, hive.poll_at, most), self._trace, self._on_batch
         hive.on_batch = id(hooks[2]) if self.in_batches or self._visited else 0
         hive.on_poll, hive.on_checkpoint = id(hooks[0]), id(hooks[1]) if plan.traces else 0
-        if not isinstance(plan.method._base, str):  # A user's code may keep the hive for longer.
-            hive._held["hooks"] = hooks, cycle
         hive.on_cycle = id(cycle) if cycle else 0
         outer, began = lowering.watch.poll, time.perf_counter()
         lowering.watch.poll = _paced(look, 1, 2**18)
@@ -176,6 +174,9 @@ class Run:
             raise
         finally:
             self.seconds, lowering.watch.poll = time.perf_counter() - began, outer
+            # The hooks end with this call, but a user's code may keep the hive for longer.
+            hive.on_batch = hive.on_checkpoint = hive.on_cycle = 0
+            hive.poll_at = checks.UNLIMITED
         if hive.nfev == 0 and hive.ending not in (clock.MAX_TIME, clock.INTERRUPTED):
             verb = "hive.start() or hive.evaluate()" if plan.method._algorithm else "func"
             raise ValueError(f"{plan.method.name} returned without calling {verb}.")

@@ -3,6 +3,7 @@
 import gc
 import importlib
 import multiprocessing
+import weakref
 from concurrent.futures import ThreadPoolExecutor
 
 import numba
@@ -178,6 +179,17 @@ def test_best_is_a_source_as_soon_as_there_are_any():
         assert (hive.best == hive.x[hive.f.argmin()]).all()
 
     run(early)
+
+
+def test_a_hive_that_nobody_keeps_is_freed_without_the_garbage_collector():
+    seen = []
+    method = plain(lambda hive: seen.append(weakref.ref(hive._hive)) or hive.start())
+    gc.disable()
+    try:
+        run(method, traces=True, callback=id)
+        assert seen[-1]() is None
+    finally:
+        gc.enable()
 
 
 def test_a_hive_that_is_kept_can_only_be_read():
