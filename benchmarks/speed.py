@@ -29,7 +29,6 @@ from scipy.stats import gmean
 from suites import calls, constraints, suites
 
 import abclab
-from abclab.lab.papers.notebook import write_png
 from abclab.solve.problems import Problem
 
 HERE = Path(__file__).resolve().parent
@@ -113,7 +112,8 @@ def draw(table: pd.DataFrame) -> None:
     ax.invert_yaxis()
     ax.set(xlabel="Nanoseconds per evaluation, search included", title="Plain ABC on one core")
     ax.spines[["top", "right"]].set_visible(False)
-    write_png(ax.figure, HERE.parent / "figures" / "speed.png")
+    picture = HERE.parent / "figures" / "speed.png"
+    ax.figure.savefig(picture, dpi=110, bbox_inches="tight", metadata={"Software": None})
     plt.close(ax.figure)
 
 

@@ -7,6 +7,7 @@ import tomllib
 import zipfile
 from pathlib import Path
 
+import pytest
 import yaml
 from hatchling.builders.wheel import WheelBuilder
 from packaging.requirements import Requirement
@@ -63,3 +64,9 @@ def test_every_public_name_is_there_and_in_the_reference():
     assert {"minimize", "stats", "Paper"} < set(abclab.__all__) == set(dir(abclab))
     for name in abclab.__all__:
         assert getattr(abclab, name) and re.search(rf"(   |``){name}\b", reference), name
+
+
+def test_the_benchmarks_can_be_started():
+    pytest.importorskip("pygmo")
+    command = [sys.executable, REPOSITORY / "benchmarks/speed.py", "--help"]
+    assert "classics" in subprocess.check_output(command, text=True)
